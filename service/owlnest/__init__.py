@@ -1,0 +1,1 @@
+"""Certain answers to SPARQL queries with nested property paths under OWL ontologies."""

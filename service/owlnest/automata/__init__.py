@@ -1,0 +1,1 @@
+"""Nested NFAs: what property paths and role hierarchies compile to."""

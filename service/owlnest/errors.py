@@ -1,0 +1,56 @@
+"""Everything Owlnest raises on purpose. Each message names the cause and, where there is one, the cure."""
+
+from collections.abc import Sequence
+
+
+class OwlnestError(Exception):
+    """The base of all errors that are the input's fault or a limit's, not a bug."""
+
+
+class InputError(OwlnestError):
+    """Text that cannot be used, with the place where that shows. Lines and columns count from 1."""
+
+    def __init__(
+        self, message: str, *, source: str | None = None, line: int | None = None, column: int | None = None
+    ) -> None:
+        place = [source, line and f"line {line}", column and f"column {column}"]
+        where = ", ".join(part for part in place if part)
+        super().__init__(f"{where}: {message}" if where else message)
+        self.message = message
+        self.source = source
+        self.line = line
+        self.column = column
+
+
+class DocumentError(InputError):
+    """A file or upload that cannot be read."""
+
+
+class QueryError(InputError):
+    """A query or update that is malformed, or that asks for something Owlnest refuses to do."""
+
+
+class InconsistentError(OwlnestError):
+    """Reasoning was asked of a knowledge base that has no model."""
+
+    def __init__(self, facts: Sequence[str] = (), axioms: Sequence[str] = ()) -> None:
+        clash = "; ".join([*facts, *axioms])
+        super().__init__(
+            "The knowledge base is inconsistent, so it entails every row. "
+            + (f"These clash: {clash}. Remove one of them" if clash else "Repair it")
+            + ", or query with reasoning=none."
+        )
+        self.facts = tuple(facts)
+        self.axioms = tuple(axioms)
+
+
+class LimitError(OwlnestError):
+    """Work was stopped at a limit. No partial result is ever returned in its place."""
+
+
+class TimeLimitError(LimitError):
+    """The time ran out, or the caller stopped waiting."""
+
+
+class SizeLimitError(LimitError):
+    """An input, or something built from it, is larger than allowed."""

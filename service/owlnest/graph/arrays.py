@@ -1,0 +1,63 @@
+"""The array types that all data is held in, and the decorator that compiles loops over them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ids = NDArray[np.int32]
+"""Term numbers, or other small numbers that stand for something."""
+Offsets = NDArray[np.int64]
+"""Positions in another array."""
+Bytes = NDArray[np.uint8]
+Mask = NDArray[np.bool_]
+
+NO_TERM = -1
+"""In place of a term number: an unbound variable, an unknown term, or the default graph."""
+NO_IDS: Ids = np.empty(0, np.int32)
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, keep the machine code on disk, and let other threads run meanwhile."""
+    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """A piece of a kernel. Inlining spares the reference counting that a call does on each array."""
+    return cast(_Function, numba.njit(inline="always")(function))
+
+
+def as_ids(values: Any) -> Ids:
+    """A contiguous, writable int32 array: any other layout would compile each kernel once more."""
+    return np.require(values, np.int32, "CW")
+
+
+def offsets_of(lengths: NDArray[Any]) -> Offsets:
+    """Where each of consecutive runs starts, and at the end where the last one stops."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+@kernel
+def expand_runs(starts: Offsets, stops: Offsets) -> tuple[Offsets, Offsets]:
+    """Every position in the runs `starts[i]:stops[i]`, as the pair of arrays (i, position)."""
+    total = (stops - starts).sum()
+    runs, positions = np.empty(total, np.int64), np.empty(total, np.int64)
+    filled = 0
+    for run in range(len(starts)):
+        for position in range(starts[run], stops[run]):
+            runs[filled], positions[filled] = run, position
+            filled += 1
+    return runs, positions
+
+
+@inlined
+def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """In a kernel, this loop becomes a block copy; slice assignment does not."""
+    for position in range(len(source)):
+        target[position] = source[position]

@@ -1,0 +1,87 @@
+"""Hashing rows of integers: the one mechanism under DISTINCT, GROUP BY and every join."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from owlnest.graph.arrays import Ids, Offsets, inlined, kernel
+
+_Rows = NDArray[np.int32]
+
+
+def group_rows(columns: Sequence[Ids], size: int) -> tuple[Ids, Offsets]:
+    """Number the distinct rows in order of appearance. Returns each row's number, and each number's first row."""
+    return _group(_stacked(columns, size))[:2]
+
+
+def find_rows(keys: Sequence[Ids], key_count: int, probes: Sequence[Ids], probe_count: int) -> tuple[Ids, Ids]:
+    """The group of each row of `keys`, as in `group_rows`, and that of each row of `probes`, or -1 if it has none."""
+    rows = _stacked(keys, key_count)
+    groups, firsts, slots = _group(rows)
+    return groups, _probe(rows, firsts, slots, _stacked(probes, probe_count))
+
+
+@kernel
+def rows_by_group(groups: Ids, count: int) -> tuple[Offsets, Offsets]:
+    """A stable counting sort: group g has the rows `order[offsets[g]:offsets[g + 1]]`. Returns (offsets, order)."""
+    offsets = np.zeros(count + 2, np.int64)
+    for group in groups:
+        offsets[group + 2] += 1
+    for group in range(count):
+        offsets[group + 2] += offsets[group + 1]
+    order = np.empty(len(groups), np.int64)
+    for row, group in enumerate(groups):
+        order[offsets[group + 1]] = row
+        offsets[group + 1] += 1
+    return offsets[:-1], order
+
+
+def _stacked(columns: Sequence[Ids], size: int) -> _Rows:
+    rows = np.empty((size, len(columns)), np.int32)
+    for place, column in enumerate(columns):
+        rows[:, place] = column
+    return rows
+
+
+@inlined
+def _slot(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows, probe: int) -> int:
+    """The slot of the group that equals `probes[probe]`, or else a free one."""
+    code = np.uint64(0)
+    for column in range(rows.shape[1]):
+        code = (code + np.uint64(probes[probe, column] + 1)) * np.uint64(0x9E3779B97F4A7C15)
+        code ^= code >> np.uint64(32)
+    slot = np.int64(code & np.uint64(len(slots) - 1))
+    while slots[slot] >= 0:
+        first, difference = firsts[slots[slot]], 0
+        for column in range(rows.shape[1]):
+            difference |= rows[first, column] ^ probes[probe, column]
+        if not difference:
+            break
+        slot = (slot + 1) & (len(slots) - 1)
+    return int(slot)
+
+
+@kernel
+def _group(rows: _Rows) -> tuple[Ids, Offsets, Ids]:
+    size = 2
+    while size < 2 * len(rows):
+        size *= 2
+    slots = np.full(size, -1, np.int32)
+    groups, firsts = np.empty(len(rows), np.int32), np.empty(len(rows), np.int64)
+    count = 0
+    for row in range(len(rows)):
+        slot = _slot(rows, firsts, slots, rows, row)
+        if slots[slot] < 0:
+            slots[slot], firsts[count] = count, row
+            count += 1
+        groups[row] = slots[slot]
+    return groups, firsts[:count], slots
+
+
+@kernel
+def _probe(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows) -> Ids:
+    groups = np.empty(len(probes), np.int32)
+    for probe in range(len(probes)):
+        groups[probe] = slots[_slot(rows, firsts, slots, probes, probe)]
+    return groups

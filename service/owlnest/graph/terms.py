@@ -1,0 +1,254 @@
+"""The term dictionary: each term's text has one number, and all other code works on the numbers."""
+
+import threading
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+
+from owlnest.errors import SizeLimitError
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Offsets, as_ids, copy_into, inlined, kernel
+
+IRI, BLANK, LITERAL = b'<_"'
+"""What `Terms.kinds` returns: the first byte of a term's text."""
+
+_NEWLINE = ord("\n")
+_MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
+
+
+class Terms:
+    """An append-only numbering of terms, held in three arrays so that kernels can read it.
+
+    Term i is `data[offsets[i]:offsets[i + 1] - 1]`, followed by a line break. `slots` is an open-addressing hash table
+    of term numbers. A dictionary that others can see is never added to: add to its `fork` or its `overlay`.
+    """
+
+    def __init__(self, below: "Terms | None" = None) -> None:
+        self._below = below
+        self._first = 0 if below is None else len(below)
+        self._count = 0
+        self._data: Bytes = np.empty(0, np.uint8)
+        self._offsets: Offsets = np.zeros(1, np.int64)
+        self._slots: Ids = np.full(2, NO_TERM, np.int32)
+        self._spare_room = threading.Lock()
+
+    def __len__(self) -> int:
+        return self._first + self._count
+
+    @property
+    def nbytes(self) -> int:
+        return int(self._offsets[self._count]) + 8 * self._count + self._slots.nbytes
+
+    def fork(self) -> "Terms":
+        """A copy to add to. The first fork costs nothing: it takes over the unused end of these arrays."""
+        fork = Terms(self._below)
+        fork._count = self._count
+        if self._spare_room.acquire(blocking=False):
+            fork._data, fork._offsets, fork._slots = self._data, self._offsets, self._slots
+        else:
+            fork._data, fork._offsets = self._data.copy(), self._offsets.copy()
+            fork._slots = np.where(self._slots < self._count, self._slots, np.int32(NO_TERM))
+        return fork
+
+    def overlay(self) -> "Terms":
+        """A dictionary for one query: these terms, then the ones that the query mentions or computes."""
+        return Terms(self) if self._below is None else self.fork()
+
+    def id(self, term: str) -> int:
+        """The term's number, or NO_TERM."""
+        return int(self.find(*_lines([term]))[0])
+
+    def add(self, term: str) -> int:
+        return int(self.add_spans(*_lines([term]))[0])
+
+    def ids(self, terms: Iterable[str] | pl.Series) -> Ids:
+        return self.find(*_lines(terms))
+
+    def add_all(self, terms: Iterable[str] | pl.Series) -> Ids:
+        """Numbers for all these terms, new ones where needed. A null gets NO_TERM."""
+        return self.add_spans(*_lines(terms))
+
+    def find(self, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
+        """The number of each term `text[starts[i]:stops[i]]`, or NO_TERM."""
+        ids = _find(self._data, self._offsets, self._slots, self._count, text, starts, stops)
+        if self._below is None:
+            return ids
+        return np.where(ids == NO_TERM, self._below.find(text, starts, stops), ids + self._first)
+
+    def add_spans(self, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
+        """The number of each term `text[starts[i]:stops[i]]`, new where needed. An empty span gets NO_TERM."""
+        ids = np.full(len(starts), NO_TERM, np.int32) if self._below is None else self._below.find(text, starts, stops)
+        done = 0
+        while True:
+            done, self._count = _add(
+                self._data, self._offsets, self._slots, self._count, self._first, text, starts, stops, ids, done
+            )
+            if done == len(ids):
+                return ids
+            self._make_room(int(stops[done] - starts[done]) + 1)
+
+    def text(self, term: int) -> str:
+        if self._below is not None and term < self._first:
+            return self._below.text(term)
+        start, stop = self._offsets[term - self._first : term - self._first + 2]
+        return self._data[start : stop - 1].tobytes().decode()
+
+    def gather(self, ids: Ids) -> tuple[Bytes, Offsets]:
+        """These terms as consecutive lines, and where each starts. NO_TERM gives an empty line."""
+        below = self._below or self
+        return _gather(below._data, below._offsets, self._data, self._offsets, self._first, as_ids(ids))
+
+    def text_list(self, ids: Ids) -> list[str]:
+        """The terms' texts; NO_TERM gives the empty string."""
+        return self.gather(ids)[0].tobytes().decode().split("\n")[:-1]
+
+    def texts(self, ids: Ids) -> pl.Series:
+        """The terms' texts; NO_TERM gives null."""
+        if not len(ids):
+            return pl.Series(dtype=pl.String)
+        return pl.read_lines(self.gather(ids)[0].tobytes()).to_series().replace("", None)
+
+    def kinds(self, ids: Ids) -> Bytes:
+        """IRI, BLANK or LITERAL for each term, and 0 for NO_TERM."""
+        kinds = np.zeros(len(ids), np.uint8)
+        own = ids >= self._first
+        kinds[own] = self._data[self._offsets[ids[own] - self._first]]
+        if self._below is not None:
+            kinds[~own] = self._below.kinds(ids[~own])
+        return kinds
+
+    def _make_room(self, size: int) -> None:
+        """Grow whichever array cannot take one more term of this many bytes."""
+        if len(self) >= _MAX_TERMS:
+            raise SizeLimitError(f"A knowledge base holds at most {_MAX_TERMS} distinct terms.")
+        used = int(self._offsets[self._count])
+        if used + size > len(self._data):
+            self._data = _grown(self._data[:used], 2 * (used + size) + 1024)
+        if self._count + 1 == len(self._offsets):
+            self._offsets = _grown(self._offsets, 2 * self._count + 32)
+        if 2 * (self._count + 1) > len(self._slots):
+            self._slots = _rehash(self._data, self._offsets, self._count, max(4 * len(self._slots), 64))
+
+
+def _grown(array: np.ndarray, size: int) -> np.ndarray:
+    grown = np.empty(size, array.dtype)
+    grown[: len(array)] = array
+    return grown
+
+
+def _lines(terms: Iterable[str] | pl.Series) -> tuple[Bytes, Offsets, Offsets]:
+    """The terms' bytes and their spans."""
+    texts = terms.cast(pl.String).fill_null("").to_list() if isinstance(terms, pl.Series) else terms
+    text = np.frombuffer(bytearray("\n".join([*texts, ""]), "utf-8"), np.uint8)
+    return text, *_line_spans(text)
+
+
+@kernel
+def _line_spans(text: Bytes) -> tuple[Offsets, Offsets]:
+    stops = np.flatnonzero(text == _NEWLINE)
+    starts = np.zeros(len(stops), np.int64)
+    for line in range(1, len(stops)):
+        starts[line] = stops[line - 1] + 1
+    return starts, stops
+
+
+@inlined
+def _hash(text: Bytes) -> int:
+    """Eight bytes at a time, each word multiplied in and folded down."""
+    whole = len(text) & ~7
+    code = np.uint64(len(text))
+    for word in text[:whole].view(np.uint64):
+        code = (code ^ word) * np.uint64(0x9E3779B97F4A7C15)
+        code ^= code >> np.uint64(32)
+    for byte in text[whole:]:
+        code = (code ^ np.uint64(byte)) * np.uint64(0x100000001B3)
+    return int(np.int64((code * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)))
+
+
+@inlined
+def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, term: Bytes) -> int:
+    """The slot that holds the term, or else the free one for it. Terms that a fork added count as absent."""
+    slot = _hash(term) & (len(slots) - 1)
+    while slots[slot] != NO_TERM and slots[slot] < count:
+        start = offsets[slots[slot]]
+        if offsets[slots[slot] + 1] - start - 1 == len(term):
+            stored, difference = data[start : start + len(term)], 0
+            for position in range(len(term)):
+                difference |= stored[position] ^ term[position]
+            if not difference:
+                break
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot
+
+
+@kernel
+def _find(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
+    ids = np.empty(len(starts), np.int32)
+    for span in range(len(starts)):
+        found = slots[_slot(data, offsets, slots, count, text[starts[span] : stops[span]])]
+        ids[span] = found if found < count else NO_TERM
+    return ids
+
+
+@kernel
+def _add(
+    data: Bytes,
+    offsets: Offsets,
+    slots: Ids,
+    count: int,
+    first: int,
+    text: Bytes,
+    starts: Offsets,
+    stops: Offsets,
+    ids: Ids,
+    done: int,
+) -> tuple[int, int]:
+    """Fill the gaps in `ids[done:]` until an array is full. Returns how far it came, and the new count of terms."""
+    for span in range(done, len(starts)):
+        term = text[starts[span] : stops[span]]
+        if ids[span] != NO_TERM or not len(term):
+            continue
+        slot = _slot(data, offsets, slots, count, term)
+        if slots[slot] == NO_TERM:
+            start = offsets[count]
+            if start + len(term) >= len(data) or count + 1 == len(offsets) or 2 * (count + 1) > len(slots):
+                return span, count
+            copy_into(term, data[start:])
+            data[start + len(term)] = _NEWLINE
+            offsets[count + 1] = start + len(term) + 1
+            slots[slot] = count
+            count += 1
+        ids[span] = first + slots[slot]
+    return len(starts), count
+
+
+@kernel
+def _rehash(data: Bytes, offsets: Offsets, count: int, size: int) -> Ids:
+    slots = np.full(size, NO_TERM, np.int32)
+    for term in range(count):
+        slot = _hash(data[offsets[term] : offsets[term + 1] - 1]) & (size - 1)
+        while slots[slot] != NO_TERM:
+            slot = (slot + 1) & (size - 1)
+        slots[slot] = term
+    return slots
+
+
+@kernel
+def _gather(
+    below_data: Bytes, below_offsets: Offsets, data: Bytes, offsets: Offsets, first: int, ids: Ids
+) -> tuple[Bytes, Offsets]:
+    starts = np.zeros(len(ids) + 1, np.int64)
+    for row, term in enumerate(ids):
+        if term >= first:
+            starts[row + 1] = starts[row] + offsets[term - first + 1] - offsets[term - first]
+        else:
+            starts[row + 1] = starts[row] + (1 if term == NO_TERM else below_offsets[term + 1] - below_offsets[term])
+    lines = np.empty(starts[-1], np.uint8)
+    for row, term in enumerate(ids):
+        if term >= first:
+            copy_into(data[offsets[term - first] : offsets[term - first + 1]], lines[starts[row] :])
+        elif term != NO_TERM:
+            copy_into(below_data[below_offsets[term] : below_offsets[term + 1]], lines[starts[row] :])
+        else:
+            lines[starts[row]] = _NEWLINE
+    return lines, starts

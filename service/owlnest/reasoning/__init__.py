@@ -1,0 +1,1 @@
+"""The canonical model in finite form, and what automata can do in it."""
