@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from owlnest.errors import SizeLimitError
-from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Offsets, as_ids, copy_into, inlined, kernel
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, inlined, kernel
 
 IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
@@ -86,6 +86,15 @@ class Terms:
             if done == len(ids):
                 return ids
             self._make_room(int(stops[done] - starts[done]) + 1)
+
+    def spans(self) -> tuple[Bytes, Offsets, Offsets]:
+        """All terms in order, as the arguments of `add_spans`. Of an overlay, only those that it added."""
+        return self._data, self._offsets[: self._count], self._offsets[1 : self._count + 1] - 1
+
+    def starting_with(self, prefix: str) -> Ids:
+        """Those of the terms in `spans` whose text starts so."""
+        found = _starting_with(*self.spans(), np.frombuffer(bytearray(prefix, "utf-8"), np.uint8))
+        return as_ids(np.flatnonzero(found) + self._first)
 
     def text(self, term: int) -> str:
         if self._below is not None and term < self._first:
@@ -252,3 +261,14 @@ def _gather(
         else:
             lines[starts[row]] = _NEWLINE
     return lines, starts
+
+
+@kernel
+def _starting_with(text: Bytes, starts: Offsets, stops: Offsets, prefix: Bytes) -> Mask:
+    found = np.empty(len(starts), np.bool_)
+    for span in range(len(starts)):
+        shared, longest = 0, min(len(prefix), stops[span] - starts[span])
+        while shared < longest and text[starts[span] + shared] == prefix[shared]:
+            shared += 1
+        found[span] = shared == len(prefix)
+    return found

@@ -1,0 +1,246 @@
+"""Everything that was asserted: the documents that bring it, and the changes that make one dataset from another."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from owlnest.graph.arrays import NO_TERM, Ids, Mask, as_ids
+from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, forward, inverse
+from owlnest.graph.grouping import find_rows, group_rows
+from owlnest.graph.provenance import Alias, Origin, Provenance
+from owlnest.graph.terms import BLANK, Terms
+from owlnest.graph.vocabulary import OWL, RDF, RDFS, is_iri, is_standard
+
+Quads = NDArray[np.int32]
+"""Rows of subject, predicate, object and graph name. The unnamed graph's name is NO_TERM."""
+NO_QUADS: Quads = np.empty((0, 4), np.int32)
+
+_NEVER_IN_AXIOMS = {RDF.type, RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.NamedIndividual}
+_BUILT_IN_ONTOLOGIES = {RDF.base, RDFS.base, OWL.base}
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """One parsed file, in its own dictionary. Its blank nodes' labels mean nothing outside it."""
+
+    name: str
+    terms: Terms
+    quads: Quads
+    prefixes: Mapping[str, str]
+    unread: tuple[str, ...] = ()
+    """Statements that could be parsed but have no triples. They are reported as left out."""
+    aliases: tuple[str, ...] = ()
+    """The IRIs that name this document in `owl:imports`, beside its ontology IRI and version IRI."""
+
+    @cached_property
+    def imports(self) -> list[str]:
+        return _iris(self.terms, self.quads[self.quads[:, 1] == self.terms.id(OWL.imports), 2])
+
+    @cached_property
+    def headers(self) -> Quads:
+        """The statements that something is an `owl:Ontology`."""
+        is_a, ontology = self.terms.ids([RDF.type, OWL.Ontology])
+        about_ontologies: Quads = self.quads[self.quads[:, 2] == ontology]
+        return as_ids(about_ontologies[about_ontologies[:, 1] == is_a])
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """What one write did: first `removed` went, then `added` came. `terms` is a fork of the old dataset's."""
+
+    terms: Terms
+    added: Quads
+    removed: Quads
+    provenance: Provenance = field(default_factory=Provenance)
+    """What is new. A write that makes blank nodes gives the new `blank_count` here."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """An immutable set of quads."""
+
+    terms: Terms
+    edges: EdgeIndex
+    """The union of all graphs."""
+    placements: Quads
+    """All quads of each triple that is in some named graph. Any other triple is in the unnamed graph alone."""
+    provenance: Provenance
+    _graphs: dict[int, EdgeIndex] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def empty(cls) -> "Dataset":
+        return cls(Terms(), EdgeIndex.of(NO_TRIPLES), NO_QUADS, Provenance())
+
+    @classmethod
+    def of(cls, documents: Iterable[Document]) -> "Dataset":
+        change = cls.empty().addition(documents)
+        return cls.from_parts(change.terms, change.added, change.provenance)
+
+    @classmethod
+    def from_parts(cls, terms: Terms, quads: Quads, provenance: Provenance) -> "Dataset":
+        """The dataset that has these `terms`, `quads()` and `provenance`. Repeated quads count once."""
+        return cls(terms, EdgeIndex.of(quads[:, :3]), _placements(quads), provenance)
+
+    @property
+    def prefixes(self) -> Mapping[str, str]:
+        return self.provenance.prefixes
+
+    @property
+    def blank_count(self) -> int:
+        return self.provenance.blank_count
+
+    @property
+    def unread(self) -> tuple[tuple[str, str], ...]:
+        return self.provenance.unread
+
+    def origin(self, triple: tuple[int, int, int]) -> str | None:
+        """The first file that stated this triple, if it is one that can be part of an axiom."""
+        return self.provenance.origin(triple)
+
+    def addition(self, documents: Iterable[Document]) -> Change:
+        """The change that adds these documents, with the blank nodes of each kept apart from all others."""
+        terms, parts, provenance = self.terms.fork(), [], Provenance(blank_count=self.blank_count)
+        for document in documents:
+            numbers, blank_count = _renumbering(document.terms, terms, provenance.blank_count)
+            parts.append(numbers[document.quads])
+            provenance = provenance.plus(_provenance(document, numbers, blank_count))
+        return Change(terms, parts[0] if len(parts) == 1 else np.concatenate([NO_QUADS, *parts]), NO_QUADS, provenance)
+
+    def changed(self, change: Change) -> "Dataset":
+        """The dataset after the change. One that only adds costs little more than a copy of the index."""
+        if len(change.removed):
+            quads = self.quads()
+            kept = quads[~_among(quads, change.removed)]
+            # Unread statements have no triples to delete them by, so they go when all else has.
+            known = self.provenance if len(kept) else Provenance(self.prefixes, self.blank_count)
+            return Dataset.from_parts(change.terms, np.concatenate([kept, change.added]), known.plus(change.provenance))
+        edges = self.edges.plus(change.added[:, :3])
+        return Dataset(change.terms, edges, self._placed(change.added), self.provenance.plus(change.provenance))
+
+    def quads(self) -> Quads:
+        return np.concatenate([_unnamed(self._unplaced(self.edges.triples())), self.placements])
+
+    @cached_property
+    def graph_names(self) -> Ids:
+        """The names of the graphs that hold a triple, sorted."""
+        names = np.unique(self.placements[:, 3])
+        return as_ids(names[names != NO_TERM])
+
+    def graph(self, name: int) -> EdgeIndex:
+        """One graph; NO_TERM gives the unnamed one."""
+        if name == NO_TERM and not len(self.placements):
+            return self.edges
+        if name not in self._graphs:
+            names, triples = self._by_graph
+            start, stop = np.searchsorted(names, as_ids([name, name + 1]))
+            if start == stop and name != NO_TERM:
+                return EdgeIndex.of(NO_TRIPLES)
+            unplaced = self._unplaced(self.edges.triples()) if name == NO_TERM else NO_TRIPLES
+            self._graphs[name] = EdgeIndex.of(np.concatenate([triples[start:stop], unplaced]))
+        return self._graphs[name]
+
+    @cached_property
+    def missing_imports(self) -> list[str]:
+        """The IRIs that are imported, and that no loaded document answers to."""
+        imports, is_a, ontology, version = self.terms.ids(
+            [OWL.imports, RDF.type, OWL.Ontology, OWL.versionIRI]
+        ).tolist()
+        if imports not in self.edges.counts:
+            return []
+        present = {
+            *_BUILT_IN_ONTOLOGIES,
+            *_iris(self.terms, as_ids(self.edges.targets(ontology, inverse(forward(is_a))))),
+            *_iris(self.terms, self.edges.pairs(forward(version))[1]),
+            *(iri for iri, witness in self.provenance.aliases if self.edges.contains(as_ids([witness]))[0]),
+        }
+        found = set(map(import_key, present))
+        wanted = _iris(self.terms, self.edges.pairs(forward(imports))[1])
+        return sorted({iri for iri in wanted if import_key(iri) not in found})
+
+    @cached_property
+    def _by_graph(self) -> tuple[Ids, Triples]:
+        order = np.argsort(self.placements[:, 3], kind="stable")
+        return self.placements[order, 3], self.placements[order, :3]
+
+    def _unplaced(self, triples: Triples) -> Triples:
+        """Those of the triples that are in no named graph."""
+        return triples[~_among(triples, self.placements[:, :3])] if len(self.placements) else triples
+
+    def _placed(self, added: Quads) -> Quads:
+        """The placements once these quads are added."""
+        if not len(self.placements) and (added[:, 3] == NO_TERM).all():
+            return NO_QUADS
+        touched = _among(self.placements[:, :3], added[:, :3])
+        old_triples = added[self.edges.contains(added[:, :3]), :3]
+        only_unnamed = old_triples[~_among(old_triples, self.placements[touched, :3])]
+        affected = np.concatenate([self.placements[touched], _unnamed(only_unnamed), added])
+        return np.concatenate([self.placements[~touched], _placements(affected)])
+
+
+def import_key(iri: str) -> str:
+    """What two IRIs must share to name the same ontology. Authors and editors differ on the final `#`."""
+    return iri.removesuffix("#")
+
+
+def _iris(terms: Terms, ids: Ids) -> list[str]:
+    """The terms without their brackets. Anything else stays as it is, and so matches no IRI."""
+    return [term[1:-1] if is_iri(term) else term for term in terms.text_list(ids)]
+
+
+def _among(rows: NDArray[np.int32], others: NDArray[np.int32]) -> Mask:
+    return find_rows(list(others.T), len(others), list(rows.T), len(rows))[1] >= 0
+
+
+def _unnamed(triples: Triples) -> Quads:
+    return np.column_stack([triples, np.full(len(triples), NO_TERM, np.int32)])
+
+
+def _placements(quads: Quads) -> Quads:
+    placed = quads[:, 3] != NO_TERM
+    if not placed.any():
+        return NO_QUADS
+    if not placed.all():
+        quads = quads[_among(quads[:, :3], quads[placed, :3])]
+    return quads[group_rows(list(quads.T), len(quads))[1]]
+
+
+def _renumbering(source: Terms, target: Terms, blank_count: int) -> tuple[Ids, int]:
+    """Add one dictionary's terms to another, its blank nodes under new labels.
+
+    Returns each term's new number, and the new count of blank nodes. The last number is for NO_TERM, which is -1.
+    """
+    text, starts, stops = source.spans()
+    blanks = np.flatnonzero(text[starts] == BLANK)
+    stops[blanks] = starts[blanks]
+    numbers = np.append(target.add_spans(text, starts, stops), np.int32(NO_TERM))
+    numbers[blanks] = target.add_all(f"_:b{blank_count + place}" for place in range(len(blanks)))
+    return numbers, blank_count + len(blanks)
+
+
+def _provenance(document: Document, numbers: Ids, blank_count: int) -> Provenance:
+    schema = numbers[document.quads[_in_axioms(document), :3]]
+    # A file that only shares its base IRI with an ontology that it imports is not that ontology.
+    names = [iri for iri in document.aliases if import_key(iri) not in map(import_key, document.imports)]
+    witnesses = (document.headers if len(document.headers) else document.quads)[:1, :3] if names else NO_TRIPLES
+    return Provenance(
+        document.prefixes,
+        blank_count,
+        tuple((statement, document.name) for statement in document.unread),
+        (Origin(document.name, schema),) if len(schema) else (),
+        tuple(Alias(iri, tuple(witness)) for witness in numbers[witnesses].tolist() for iri in names),
+    )
+
+
+def _in_axioms(document: Document) -> Mask:
+    """Which statements have a predicate, or give a type, that RDFS, OWL or SWRL write axioms with."""
+    terms, (_, predicates, objects, _) = document.terms, document.quads.T
+    candidates = terms.starting_with("<http://www.w3.org/")
+    structural = np.zeros(len(terms), np.bool_)
+    structural[candidates] = [
+        is_standard(term) and term not in _NEVER_IN_AXIOMS for term in terms.text_list(candidates)
+    ]
+    mask: Mask = structural[predicates] | (predicates == terms.id(RDF.type)) & structural[objects]
+    return mask
