@@ -1,0 +1,1 @@
+"""SPARQL's operators, functions, aggregates and ordering, a column at a time."""

@@ -1,0 +1,163 @@
+"""Writing rows of terms by template. A format is data, and one kernel writes them all."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from owlnest.evaluation.results.cells import (
+    BACKSLASH,
+    SHAPE,
+    TAG_START,
+    VALUE_START,
+    Cells,
+    Shape,
+    cut_terms,
+)
+from owlnest.graph.arrays import Bytes, Ids, Offsets, copy_into, inlined, kernel, offsets_of
+from owlnest.graph.terms import Terms
+from owlnest.limits import Budget
+
+_BLOCK_CELLS = 4096  # A block's text stays in the processor's cache from gathering to writing.
+
+# The pieces of text that the kernel copies: one for each byte of a value, four around cells, and then three for each
+# column and shape, which are what a template has before, between and after its two holes.
+_ROW_START, _BETWEEN_CELLS, _ROW_END, _BETWEEN_ROWS, _TEMPLATES = range(256, 261)
+_SHAPES = len(Shape)
+# What fills a hole, as the column of `Cells` where its span starts.
+_HOLES = {"$value": VALUE_START, "$tag": TAG_START}
+_NO_HOLE, _OMITTED = 0, -1
+
+_UNESCAPED = np.arange(256, dtype=np.uint8)
+_UNESCAPED[list(b"btnfr")] = list(b"\b\t\n\f\r")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """How a format writes rows."""
+
+    templates: Mapping[Shape, str]
+    """The text of a cell. `$name` is its variable, `$value` its value, and `$tag` its language or datatype.
+
+    A shape that is not listed is left out, along with its separator.
+    """
+    row_start: str = ""
+    between_cells: str = ""
+    row_end: str = ""
+    between_rows: str = ""
+    escapes: Mapping[str, str] | None = None
+    """Replacements for ASCII characters in values. With None, values keep the escapes of N-Triples and JSON."""
+    passes: Sequence[Callable[[Bytes, Cells], None]] = ()
+    """Run in order over each block, to mark the shapes that only this format has."""
+
+
+def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, budget: Budget) -> Iterator[Bytes]:
+    """The text of a matrix of terms, which has a column for each name, in blocks."""
+    pieces, offsets, holes = _compile(layout, names)
+    step = _BLOCK_CELLS // (len(names) + 1) + 1
+    for first in range(0, len(rows), step):
+        block = rows[first : first + step]
+        budget.check()
+        text, starts = terms.gather(block.ravel())
+        cells = cut_terms(text, starts)
+        for mark in layout.passes:
+            mark(text, cells)
+        yield _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None)
+
+
+@lru_cache(maxsize=256)
+def _compile(layout: Layout, names: tuple[str, ...]) -> tuple[Bytes, Offsets, NDArray[np.int64]]:
+    """The pieces as consecutive bytes, where each starts, and `holes[column, shape]`: what fills that template."""
+    escapes = {ord(character): text.encode() for character, text in (layout.escapes or {}).items()}
+    pieces = [escapes.get(byte, bytes([byte])) for byte in range(256)]
+    pieces += [text.encode() for text in (layout.row_start, layout.between_cells, layout.row_end, layout.between_rows)]
+    holes = np.full((len(names), _SHAPES, 2), _OMITTED, np.int64)
+    for column, name in enumerate(names):
+        for shape in Shape:
+            parts = [*re.split(r"(\$value|\$tag)", layout.templates.get(shape, "")), "", "", "", ""]
+            pieces += [part.replace("$name", name).encode() for part in parts[0:5:2]]
+            if shape in layout.templates:
+                holes[column, shape] = [_HOLES.get(part, _NO_HOLE) for part in parts[1:4:2]]
+    offsets = offsets_of(np.array([len(piece) for piece in pieces]))
+    return np.frombuffer(bytearray().join(pieces), np.uint8), offsets, holes
+
+
+@kernel
+def _fill(
+    text: Bytes,
+    cells: Cells,
+    row_count: int,
+    continued: bool,
+    pieces: Bytes,
+    offsets: Offsets,
+    holes: NDArray[np.int64],
+    unescape: bool,
+) -> Bytes:
+    """Write `cells`, which lie row by row. `continued` says that rows came before."""
+    lengths = offsets[1:] - offsets[:-1]
+    out = np.empty(len(text) * lengths[:256].max() + (4 * len(cells) + 3 * row_count) * lengths.max(), np.uint8)
+    end = 0
+    for row in range(row_count):
+        if row or continued:
+            end = _put_piece(pieces, offsets, _BETWEEN_ROWS, out, end)
+        end = _put_piece(pieces, offsets, _ROW_START, out, end)
+        opening = True
+        for column in range(len(holes)):
+            cell = row * len(holes) + column
+            shape = cells[cell, SHAPE]
+            if holes[column, shape, 0] == _OMITTED:
+                continue
+            if not opening:
+                end = _put_piece(pieces, offsets, _BETWEEN_CELLS, out, end)
+            opening = False
+            piece = _TEMPLATES + 3 * (column * _SHAPES + shape)
+            end = _put_piece(pieces, offsets, piece, out, end)
+            for place in range(2):
+                hole = holes[column, shape, place]
+                if hole == _NO_HOLE:
+                    break
+                if unescape:
+                    end = _put_escaped(text[cells[cell, hole] : cells[cell, hole + 1]], pieces, offsets, out, end)
+                else:
+                    end = _put(text, cells[cell, hole], cells[cell, hole + 1], out, end)
+                end = _put_piece(pieces, offsets, piece + place + 1, out, end)
+        end = _put_piece(pieces, offsets, _ROW_END, out, end)
+    return out[:end]
+
+
+@inlined
+def _put(source: Bytes, start: int, stop: int, out: Bytes, end: int) -> int:
+    copy_into(source[start:stop], out[end:])
+    return end + stop - start
+
+
+@inlined
+def _put_piece(pieces: Bytes, offsets: Offsets, piece: int, out: Bytes, end: int) -> int:
+    return _put(pieces, offsets[piece], offsets[piece + 1], out, end)
+
+
+@kernel
+def _put_escaped(value: Bytes, pieces: Bytes, offsets: Offsets, out: Bytes, end: int) -> int:
+    """Undo the backslash escapes of a value, and write the piece for each of its bytes."""
+    position = 0
+    while position < len(value):
+        code = np.int64(value[position])
+        position += 1
+        if code == BACKSLASH and value[position] == ord("u"):
+            code = np.int64(0)
+            for digit in value[position + 1 : position + 5]:
+                code = 16 * code + (digit & 0xF) + 9 * (digit >> 6)
+            position += 5
+            if code > 0x7F:  # Only U+FFFE and U+FFFF are escaped beyond ASCII, and both take three bytes of UTF-8.
+                out[end], out[end + 1] = 0xE0 | code >> 12, 0x80 | code >> 6 & 0x3F
+                code, end = 0x80 | code & 0x3F, end + 2
+        elif code == BACKSLASH:
+            code = np.int64(_UNESCAPED[value[position]])
+            position += 1
+        for source in range(offsets[code], offsets[code + 1]):
+            out[end] = pieces[source]
+            end += 1
+    return end

@@ -1,0 +1,112 @@
+"""The answer to a query, as the Python API hands it out and as the service writes it."""
+
+import io
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from owlnest.errors import QueryError
+from owlnest.evaluation.results.graphs import GRAPH_FORMATS, QUAD_FORMATS, write_statements
+from owlnest.evaluation.results.layout import Layout, write_rows
+from owlnest.evaluation.results.outcome import Outcome, Statements, Verdict, as_table
+from owlnest.evaluation.results.tables import ANSWERS, TABLE_FORMATS
+from owlnest.evaluation.table import Table
+from owlnest.graph.arrays import Bytes
+from owlnest.graph.terms import Terms
+from owlnest.limits import Budget, Limits
+
+if TYPE_CHECKING:
+    from rdflib.query import ResultRow
+
+MEDIA_TYPES = {name: format.media_type for name, format in (*TABLE_FORMATS.items(), *QUAD_FORMATS.items())}
+"""By the name of the format. Where two formats share a media type, the standard one comes first."""
+
+
+class Result:
+    """The rows of a query, and whether they are all of them.
+
+    A row is a tuple of rdflib terms, with None where a variable is unbound; `row.x` and `row["x"]` give the value
+    of `?x`. CONSTRUCT and DESCRIBE give rows of `subject`, `predicate` and `object`. ASK gives one empty row or none.
+    """
+
+    def __init__(
+        self,
+        outcome: Outcome,
+        terms: Terms,
+        *,
+        complete: bool = True,
+        warnings: Sequence[str] = (),
+        prefixes: Mapping[str, str] | None = None,
+    ) -> None:
+        self._outcome = outcome
+        self._table = as_table(outcome)
+        self._terms = terms
+        self._prefixes = prefixes or {}
+        self.variables = tuple([variable.name for variable in self._table.columns])
+        """The names of the columns, without `?`."""
+        self.boolean = outcome.value if isinstance(outcome, Verdict) else None
+        """The answer to ASK, and None for any other query."""
+        self.complete = complete
+        """False if an axiom or import that was left out could add a row. The warnings then name it."""
+        self.warnings = tuple(warnings)
+
+    def __len__(self) -> int:
+        return self._table.size
+
+    def __iter__(self) -> Iterator["ResultRow"]:
+        from owlnest.evaluation.results.rdflib_rows import rdflib_rows
+
+        return rdflib_rows(self._table, self._terms)
+
+    def __repr__(self) -> str:
+        content = f"variables={self.variables}, rows={len(self)}" if self.boolean is None else f"boolean={self.boolean}"
+        return f"<Result {content}, complete={self.complete}>"
+
+    def serialize(self, format: str | None = None) -> bytes:
+        """The result in UTF-8, as `json`, `xml`, `csv`, `tsv` or `spreadsheet`.
+
+        A graph can also be `turtle`, `ntriples` or `jsonld`. The default is Turtle for a graph, and otherwise JSON.
+        """
+        default = "turtle" if isinstance(self._outcome, Statements) else "json"
+        return write(self, format or default, Budget.untimed(Limits(max_memory_mb=sys.maxsize)))
+
+
+def write(result: Result, format: str, budget: Budget) -> bytes:
+    """The whole result in one of `TABLE_FORMATS` or, if it is a graph, of `GRAPH_FORMATS`."""
+    outcome, terms = result._outcome, result._terms
+    if table_format := TABLE_FORMATS.get(format):
+        if isinstance(outcome, Verdict):
+            return table_format.verdict_for(outcome.value)
+        rows = _blocks(table_format.rows, result.variables, result._table, terms, budget)
+        return _joined(table_format.head_for(result.variables), rows, table_format.foot.encode(), budget)
+    if isinstance(outcome, Statements) and format in GRAPH_FORMATS:
+        blocks = write_statements(terms, outcome.triples, GRAPH_FORMATS[format], result._prefixes, budget)
+        return _joined(b"", blocks, b"", budget)
+    offered = [*TABLE_FORMATS, *(GRAPH_FORMATS if isinstance(outcome, Statements) else ())]
+    raise QueryError(f"This result cannot be written as {format!r}. Choose one of {', '.join(offered)}.")
+
+
+def write_answers(result: Result, start: int, stop: int | None, budget: Budget) -> bytes:
+    """A slice of the rows, as a JSON array of objects with plain values."""
+    rows = _blocks(ANSWERS, result.variables, result._table.slice(start, stop), result._terms, budget)
+    return _joined(b"[", rows, b"]", budget)
+
+
+def _blocks(layout: Layout, names: tuple[str, ...], table: Table, terms: Terms, budget: Budget) -> Iterator[Bytes]:
+    rows = np.empty((table.size, len(names)), np.int32)
+    for place, column in enumerate(table.columns.values()):
+        rows[:, place] = column
+    return write_rows(layout, names, rows, terms, budget)
+
+
+def _joined(head: bytes, blocks: Iterable[Bytes | bytes], foot: bytes, budget: Budget) -> bytes:
+    """BytesIO grows in place and gives up its buffer without a copy, so the text is held only once."""
+    text = io.BytesIO()
+    text.write(head)
+    for block in blocks:
+        budget.reserve(text.tell() + len(block))
+        text.write(memoryview(block))
+    text.write(foot)
+    return text.getvalue()
