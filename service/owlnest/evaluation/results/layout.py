@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.evaluation.results.cells import (
+from owlnest.evaluation.literals.cells import (
     BACKSLASH,
     SHAPE,
     TAG_START,
@@ -54,7 +54,7 @@ class Layout:
     """Run in order over each block, to mark the shapes that only this format has."""
 
 
-def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, budget: Budget) -> Iterator[Bytes]:
+def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, budget: Budget) -> Iterator[memoryview]:
     """The text of a matrix of terms, which has a column for each name, in blocks."""
     pieces, offsets, holes = _compile(layout, names)
     step = _BLOCK_CELLS // (len(names) + 1) + 1
@@ -65,7 +65,7 @@ def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, 
         cells = cut_terms(text, starts)
         for mark in layout.passes:
             mark(text, cells)
-        yield _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None)
+        yield _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None).data
 
 
 @lru_cache(maxsize=256)

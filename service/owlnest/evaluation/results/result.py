@@ -13,14 +13,15 @@ from owlnest.evaluation.results.layout import Layout, write_rows
 from owlnest.evaluation.results.outcome import Outcome, Statements, Verdict, as_table
 from owlnest.evaluation.results.tables import ANSWERS, TABLE_FORMATS
 from owlnest.evaluation.table import Table
-from owlnest.graph.arrays import Bytes
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget, Limits
 
 if TYPE_CHECKING:
     from rdflib.query import ResultRow
 
-MEDIA_TYPES = {name: format.media_type for name, format in (*TABLE_FORMATS.items(), *QUAD_FORMATS.items())}
+MEDIA_TYPES = {name: table_format.media_type for name, table_format in TABLE_FORMATS.items()} | {
+    name: syntax.media_type for name, syntax in QUAD_FORMATS.items()
+}
 """By the name of the format. Where two formats share a media type, the standard one comes first."""
 
 
@@ -94,19 +95,19 @@ def write_answers(result: Result, start: int, stop: int | None, budget: Budget) 
     return _joined(b"[", rows, b"]", budget)
 
 
-def _blocks(layout: Layout, names: tuple[str, ...], table: Table, terms: Terms, budget: Budget) -> Iterator[Bytes]:
+def _blocks(layout: Layout, names: tuple[str, ...], table: Table, terms: Terms, budget: Budget) -> Iterator[memoryview]:
     rows = np.empty((table.size, len(names)), np.int32)
     for place, column in enumerate(table.columns.values()):
         rows[:, place] = column
     return write_rows(layout, names, rows, terms, budget)
 
 
-def _joined(head: bytes, blocks: Iterable[Bytes | bytes], foot: bytes, budget: Budget) -> bytes:
+def _joined(head: bytes, blocks: Iterable[memoryview | bytes], foot: bytes, budget: Budget) -> bytes:
     """BytesIO grows in place and gives up its buffer without a copy, so the text is held only once."""
     text = io.BytesIO()
     text.write(head)
     for block in blocks:
         budget.reserve(text.tell() + len(block))
-        text.write(memoryview(block))
+        text.write(block)
     text.write(foot)
     return text.getvalue()

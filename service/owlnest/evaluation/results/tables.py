@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from owlnest.evaluation.results.cells import Shape, mark_formulas, mark_quoted_fields, refuse_what_xml_lacks
+from owlnest.evaluation.literals.cells import Shape
+from owlnest.evaluation.results.bare_values import mark_numbers, mark_turtle_values, respell_as_json
 from owlnest.evaluation.results.layout import Layout
-from owlnest.evaluation.results.numerals import mark_numbers, mark_turtle_numerals, respell_as_json
+from owlnest.evaluation.results.marks import mark_formulas, mark_quoted_fields, refuse_what_xml_lacks
 
 _TEXT_SHAPES = (Shape.IRI, Shape.STRING, Shape.TAGGED, Shape.TYPED)
 _XML_START = '<?xml version="1.0" encoding="UTF-8"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
@@ -104,7 +105,7 @@ _TSV = TableFormat(
         N_TRIPLES_TERMS | {Shape.UNBOUND: "", Shape.BARE: "$value"},
         between_cells="\t",
         row_end="\n",
-        passes=[mark_turtle_numerals],
+        passes=[mark_turtle_values],
     ),
     verdict="$value\n",
 )
