@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import Ids, Offsets, inlined, kernel
+from owlnest.graph.arrays import Ids, Mask, Offsets, inlined, kernel
 
 _Rows = NDArray[np.int32]
 
@@ -20,6 +20,24 @@ def find_rows(keys: Sequence[Ids], key_count: int, probes: Sequence[Ids], probe_
     rows = _stacked(keys, key_count)
     groups, firsts, slots = _group(rows)
     return groups, _probe(rows, firsts, slots, _stacked(probes, probe_count))
+
+
+def distinct_rows(rows: _Rows) -> _Rows:
+    """The first of each set of equal rows, in order."""
+    return rows[group_rows(list(rows.T), len(rows))[1]]
+
+
+def rows_among(rows: _Rows, others: _Rows) -> Mask:
+    """Which of the rows are also rows of `others`."""
+    return find_rows(list(others.T), len(others), list(rows.T), len(rows))[1] >= 0
+
+
+def ranks_in_groups(groups: Ids, count: int) -> Offsets:
+    """For each row, how many earlier rows are in its group."""
+    offsets, order = rows_by_group(groups, count)
+    ranks = np.empty(len(groups), np.int64)
+    ranks[order] = np.arange(len(groups)) - offsets[groups[order]]
+    return ranks
 
 
 @kernel

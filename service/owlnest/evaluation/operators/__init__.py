@@ -1,0 +1,1 @@
+"""SPARQL's operators, on tables of term numbers."""

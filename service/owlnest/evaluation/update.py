@@ -1,0 +1,189 @@
+"""SPARQL Update: from a request to the one change that all its operations make together."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from owlnest.errors import QueryError
+from owlnest.evaluation.functions import Environment
+from owlnest.evaluation.operators.evaluator import Evaluator, Need
+from owlnest.evaluation.operators.graphs import ActiveGraphs
+from owlnest.evaluation.operators.templates import instantiate, makes_blank_nodes
+from owlnest.evaluation.scope import Scope
+from owlnest.evaluation.table import UNIT, Table
+from owlnest.graph.arrays import NO_TERM, Mask, as_ids
+from owlnest.graph.dataset import NO_QUADS, Change, Dataset, Quads
+from owlnest.graph.grouping import distinct_rows, rows_among
+from owlnest.graph.provenance import Provenance
+from owlnest.graph.terms import BLANK, Terms
+from owlnest.limits import Budget, Limits
+from owlnest.sparql.algebra import Clear, Create, EditData, GraphSelection, Modify, Operation, QuadTemplate, Transfer
+from owlnest.sparql.parsing import parse_update, within_stack
+from owlnest.sparql.passes import after_passes
+
+
+@within_stack
+def change_for(
+    text: str,
+    dataset: Dataset,
+    scope_for: Callable[[Dataset], Scope],
+    limits: Limits,
+    *,
+    base: str | None = None,
+    graphs: GraphSelection | None = None,
+    budget: Budget | None = None,
+) -> Change:
+    """The net change. `scope_for` is only called for an operation with WHERE; `graphs` stands for a USING in each."""
+    operations = parse_update(text, dataset.prefixes, limits, base)
+    if graphs and any(isinstance(each, Modify) and (each.graph or each.using) for each in operations):
+        raise QueryError("An update with USING or WITH cannot also be given using-graph-uri or using-named-graph-uri.")
+    draft = _Draft(dataset, budget or Budget(limits))
+    for operation in operations:
+        draft.budget.check()
+        _apply(operation, draft, scope_for, graphs)
+    return draft.change()
+
+
+class _Draft:
+    """A dataset under change. It is only built when an operation needs to read it."""
+
+    def __init__(self, original: Dataset, budget: Budget) -> None:
+        self.budget = budget
+        self.terms = original.terms.fork()
+        self._original = original
+        self._current: Dataset | None = original
+        self._added = self._removed = NO_QUADS
+        self._blank_count = original.blank_count
+
+    def change(self) -> Change:
+        original = self._original
+        added = self._added[~_asserted(self._added, original)]
+        removed = self._removed[_asserted(self._removed, original) & ~rows_among(self._removed, self._added)]
+        return Change(
+            self.terms, distinct_rows(added), distinct_rows(removed), Provenance(blank_count=self._blank_count)
+        )
+
+    def dataset(self) -> Dataset:
+        if self._current is None:
+            self._current = self._original.changed(self.change())
+            self.terms = self.terms.fork()
+        return self._current
+
+    def edit(self, removed: Quads = NO_QUADS, added: Quads = NO_QUADS) -> None:
+        if len(removed):
+            self._added = self._added[~rows_among(self._added, removed)]
+            self._removed = np.concatenate([self._removed, removed])
+        if len(removed) or len(added):
+            self._added = np.concatenate([self._added, added])
+            self._current = None
+
+    def in_every_graph(self, quads: Quads) -> Quads:
+        """The quads, and those of the unnamed graph also in each named graph that may have them."""
+        triples = quads[quads[:, 3] == NO_TERM, :3]
+        copies = (known[rows_among(known[:, :3], triples)] for known in (self._original.placements, self._added))
+        return np.concatenate([quads, *copies]) if len(triples) else quads
+
+    def adopted(self, quads: Quads, overlay: Terms, known: int, *, adding: bool) -> Quads:
+        """The quads in this draft's numbering, given that `overlay` agrees with it on the first `known` terms.
+
+        A blank node that the overlay made is a new one. Unless `adding`, quads with a new term are left out.
+        """
+        is_new = quads >= known
+        new, places = np.unique(quads[is_new], return_inverse=True)
+        texts = overlay.text_list(new)
+        if adding:
+            for place in np.flatnonzero(overlay.kinds(new) == BLANK).tolist():
+                texts[place] = f"_:b{self._blank_count}"
+                self._blank_count += 1
+        quads = quads.copy()
+        quads[is_new] = (self.terms.add_all(texts) if adding else self.terms.ids(texts))[places]
+        return as_ids(quads[~(is_new & (quads == NO_TERM)).any(axis=1)])
+
+    def graph(self, name: str | None) -> Quads:
+        """The statements of one graph. None is the unnamed one."""
+        dataset = self.dataset()
+        number = NO_TERM if name is None else dataset.terms.id(name)
+        if name is not None and number == NO_TERM:
+            return NO_QUADS
+        return _in_graph(dataset.graph(number).triples(), number)
+
+
+def _apply(
+    operation: Operation, draft: _Draft, scope_for: Callable[[Dataset], Scope], graphs: GraphSelection | None
+) -> None:
+    match operation:
+        case EditData(delete, insert):
+            _edit(draft, delete, insert, UNIT, draft.terms.overlay(), len(draft.terms), everywhere=True)
+        case Modify():
+            _modify(operation, draft, scope_for(draft.dataset()), graphs or operation.using)
+        case Clear("ALL"):
+            draft.edit(removed=draft.dataset().quads())
+        case Clear("NAMED"):
+            placements = draft.dataset().placements
+            draft.edit(removed=placements[placements[:, 3] != NO_TERM])
+        case Clear(name):
+            draft.edit(removed=draft.graph(None if name == "DEFAULT" else name))
+        case Create(name, silent):
+            if not silent and len(draft.graph(name)):
+                raise QueryError(f"The graph {name} exists already. Write CREATE SILENT to allow that.")
+        case Transfer():
+            _transfer(operation, draft)
+
+
+def _modify(operation: Modify, draft: _Draft, scope: Scope, using: GraphSelection | None) -> None:
+    dataset, delete, insert = scope.dataset, operation.delete, operation.insert
+    if operation.graph and not using:
+        matcher = ActiveGraphs.selected(scope, GraphSelection((operation.graph[1:-1],))).matcher
+        active = ActiveGraphs(matcher, dataset.graph_names)
+    else:
+        active = ActiveGraphs.selected(scope, using)
+    if operation.graph:
+        delete, insert = (
+            tuple(quad._replace(graph=quad.graph or operation.graph) for quad in quads) for quads in (delete, insert)
+        )
+    evaluator = Evaluator(scope, Environment(scope.terms, scope.budget, operation.base), active)
+    rows = evaluator.solve(after_passes(operation.where), Need(distinct=not makes_blank_nodes(insert)))
+    _edit(draft, delete, insert, rows, scope.terms, len(dataset.terms), everywhere=not using)
+
+
+def _edit(
+    draft: _Draft,
+    delete: Sequence[QuadTemplate],
+    insert: Sequence[QuadTemplate],
+    rows: Table,
+    overlay: Terms,
+    known: int,
+    *,
+    everywhere: bool,
+) -> None:
+    """With `everywhere`, what is deleted without GRAPH goes from the union, so that a query no longer finds it."""
+    removed = draft.adopted(instantiate(delete, rows, overlay, draft.budget), overlay, known, adding=False)
+    added = draft.adopted(instantiate(insert, rows, overlay, draft.budget), overlay, known, adding=True)
+    draft.edit(draft.in_every_graph(removed) if everywhere else removed, added)
+
+
+def _transfer(operation: Transfer, draft: _Draft) -> None:
+    source, target = operation.source, operation.target
+    quads = draft.graph(source)
+    if source is not None and not len(quads):
+        if operation.silent:
+            return
+        raise QueryError(f"There is no graph {source} to {operation.kind.lower()}.")
+    if source == target:
+        return
+    replaced = NO_QUADS if operation.kind == "ADD" else draft.graph(target)
+    moved = quads if operation.kind == "MOVE" else NO_QUADS
+    number = NO_TERM if target is None else draft.terms.add(target)
+    draft.edit(np.concatenate([replaced, moved]), _in_graph(quads[:, :3], number))
+
+
+def _in_graph(triples: Quads, name: int) -> Quads:
+    return as_ids(np.column_stack([triples, np.full(len(triples), name, np.int32)]))
+
+
+def _asserted(quads: Quads, dataset: Dataset) -> Mask:
+    """Which of the quads the dataset has."""
+    placed = dataset.placements[rows_among(dataset.placements[:, :3], quads[:, :3])] if len(quads) else NO_QUADS
+    only_unnamed = dataset.edges.contains(quads[:, :3]) & ~rows_among(quads[:, :3], placed[:, :3])
+    asserted: Mask = rows_among(quads, placed) | only_unnamed & (quads[:, 3] == NO_TERM)
+    return asserted

@@ -1,0 +1,137 @@
+"""IRIs, literals and variables, under the prefixes and the base in force."""
+
+import itertools
+import re
+import sys
+from collections.abc import Container, Mapping
+
+import pyoxigraph
+from lark import Token
+
+from owlnest.graph.vocabulary import RDF, STANDARD_PREFIXES, XSD, literal
+from owlnest.sparql.parsing.syntax import Syntax, error_at, is_token
+from owlnest.sparql.patterns import Node, Variable
+from owlnest.sparql.variables import blank_variable, hidden_variable
+
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_CODE_POINT = re.compile(r"\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}")
+_ESCAPE = re.compile(rf"{_CODE_POINT.pattern}|\\.")
+_STRING_ESCAPES = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
+
+
+class TermReader:
+    def __init__(self, prefixes: Mapping[str, str], base: str | None) -> None:
+        self.prefixes = {**STANDARD_PREFIXES, **prefixes}
+        self.base = base
+        self._numbers = itertools.count()
+
+    def declare(self, prologue: Syntax) -> None:
+        for declaration in prologue.children:
+            match declaration.children:
+                case [reference]:
+                    self.base = self._resolved(reference)
+                case [name, reference]:
+                    prefix, _, local = _spelled_out(name).partition(":")
+                    if local:
+                        raise error_at(name, f"A prefix ends with its colon: write {prefix}: here.")
+                    self.prefixes[prefix] = self._resolved(reference)
+
+    def fresh_blank(self) -> Variable:
+        return blank_variable(next(self._numbers))
+
+    def fresh_variable(self) -> Variable:
+        return hidden_variable(next(self._numbers))
+
+    def variable(self, token: Token) -> Variable:
+        return Variable(_spelled_out(token)[1:])
+
+    def new_variable(self, token: Token, scope: Container[Variable]) -> Variable:
+        """The variable after an AS."""
+        variable = self.variable(token)
+        if variable in scope:
+            raise error_at(token, f"{token} already has a value here, so AS cannot give it one. Choose a new name.")
+        return variable
+
+    def node(self, syntax: Token | Syntax) -> Node:
+        match syntax:
+            case Token(type="VARIABLE"):
+                return self.variable(syntax)
+            case Token(type="BLANK_LABEL"):
+                return blank_variable(_spelled_out(syntax))
+            case Token():
+                return self.constant(syntax)
+            case _:
+                return self.fresh_blank() if syntax.rule == "anonymous" else self.constant(syntax)
+
+    def constant(self, syntax: Token | Syntax) -> str:
+        if not isinstance(syntax, Token):
+            return RDF.nil if syntax.rule == "nil" else self._annotated(*syntax.children)
+        match syntax.type:
+            case "A":
+                return RDF.type
+            case "STRING":
+                return literal(string(syntax))
+            case "TRUE" | "FALSE":
+                return literal(syntax.lower(), XSD.boolean)
+            case "NUMBER" | "SIGNED_NUMBER":
+                return number(syntax.value)
+            case _:
+                return f"<{self.iri(syntax)}>"
+
+    def iri(self, token: Token) -> str:
+        """The IRI without brackets."""
+        if token.type == "IRIREF":
+            return self._resolved(token)
+        prefix, _, local = _spelled_out(token).partition(":")
+        if prefix not in self.prefixes:
+            raise error_at(token, f"The prefix '{prefix}:' is unknown. Declare it with PREFIX {prefix}: <…>.")
+        return self.prefixes[prefix] + local.replace("\\", "")
+
+    def _annotated(self, quoted: Token, annotation: Token) -> str:
+        if annotation.type == "LANGUAGE":
+            return literal(string(quoted), language=annotation[1:])
+        return literal(string(quoted), self.constant(annotation))
+
+    def _resolved(self, token: Token) -> str:
+        reference = _spelled_out(token)[1:-1]
+        if self.base is None or _SCHEME.match(reference):
+            return reference
+        try:
+            (quad,) = pyoxigraph.parse(f"<{reference}> a 0.", pyoxigraph.RdfFormat.TURTLE, base_iri=self.base)
+        except (SyntaxError, ValueError):
+            raise error_at(token, f"{token} cannot be resolved against the base <{self.base}>.") from None
+        return str(quad.subject)[1:-1]
+
+
+def number(lexical: str) -> str:
+    return literal(lexical, XSD.double if "e" in lexical.lower() else XSD.decimal if "." in lexical else XSD.integer)
+
+
+def string(token: Token) -> str:
+    quotes = 3 if token[:3] in ('"""', "'''") else 1
+
+    def unescaped(escape: re.Match[str]) -> str:
+        if len(escape[0]) > 2:
+            return _character(escape[0], token)
+        if escape[0][1] not in _STRING_ESCAPES:
+            raise error_at(token, f"A string cannot hold the escape {escape[0]}. Write a backslash as \\\\.")
+        return _STRING_ESCAPES[escape[0][1]]
+
+    return _ESCAPE.sub(unescaped, token[quotes:-quotes])
+
+
+def _spelled_out(token: Token) -> str:
+    """A name or an IRI, with the characters that its numeric escapes stand for."""
+    if "\\" not in token:
+        return str(token)
+    text = _CODE_POINT.sub(lambda escape: _character(escape[0], token), token)
+    if _CODE_POINT.search(text) or not is_token(text, token.type):
+        raise error_at(token, f"An escape in {token} stands for a character that cannot be there.")
+    return text
+
+
+def _character(escape: str, token: Token) -> str:
+    code = int(escape[2:], 16)
+    if code > sys.maxunicode or 0xD800 <= code <= 0xDFFF:
+        raise error_at(token, f"{escape} is not a character.")
+    return chr(code)

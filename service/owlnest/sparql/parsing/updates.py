@@ -1,0 +1,130 @@
+"""The operations of SPARQL Update."""
+
+from itertools import groupby
+
+import pyoxigraph
+from lark import Token
+
+from owlnest.graph.vocabulary import is_literal
+from owlnest.sparql.algebra import (
+    Clear,
+    Create,
+    EditData,
+    Graph,
+    Modify,
+    Operation,
+    Pattern,
+    QuadTemplate,
+    Select,
+    Transfer,
+    grouped,
+)
+from owlnest.sparql.parsing.groups import GroupReader
+from owlnest.sparql.parsing.queries import graph_selection
+from owlnest.sparql.parsing.syntax import Syntax, UnsupportedError, error_at
+from owlnest.sparql.parsing.terms import TermReader
+from owlnest.sparql.parsing.triples import BlankLabels, quad_templates
+from owlnest.sparql.patterns import Bgp, Link, TriplePattern, Variable
+from owlnest.sparql.variables import is_blank_node, named, template_variables
+
+
+class UpdateReader:
+    def __init__(self, terms: TermReader) -> None:
+        self.terms = terms
+        self._data_labels = BlankLabels("two operations")
+
+    def operations(self, syntax: Syntax) -> list[Operation]:
+        operations = []
+        for part in syntax.children:
+            if part.rule == "prologue":
+                self.terms.declare(part)
+            else:
+                operations.append(self._operation(part))
+        return operations
+
+    def _operation(self, syntax: Syntax) -> Operation:
+        if syntax.rule in ("insert_data", "transfer") or any(syntax.rules("insertion")):
+            self._check_iris(syntax)
+        match syntax:
+            case Syntax("clear", [graphs]):
+                return Clear(self.terms.constant(graphs) if _is_iri(graphs) else graphs.type)
+            case Syntax("create", [silent, graph]):
+                return Create(self.terms.constant(graph), bool(silent))
+            case Syntax("transfer", [kind, silent, *ends]):
+                source, target = (self.terms.constant(end) if _is_iri(end) else None for end in ends)
+                return Transfer(kind.type, source, target, bool(silent))
+            case Syntax("insert_data", [quads]):
+                self._data_labels.claim(quads, quads)
+                return EditData(insert=_data(quads, tuple(quad_templates(quads, self.terms))))
+            case Syntax("delete_data", [quads]):
+                return EditData(delete=_data(quads, self._deletion(quads)))
+            case Syntax("delete_where", [quads]):
+                delete = self._deletion(quads)
+                return Modify(delete, (), _rows_for(delete, _as_pattern(delete)), self.terms.base)
+            case Syntax("modify", [graph, *clauses, usings, where]):
+                return self._modify(graph, {clause.rule: clause.children[0] for clause in clauses}, usings, where)
+            case _:
+                message = "LOAD is not supported: Owlnest fetches nothing. Upload the document instead."
+                raise error_at(syntax, message, UnsupportedError)
+
+    def _check_iris(self, syntax: Syntax) -> None:
+        """Whatever may be stored must be fit for export."""
+        for token in dict.fromkeys(syntax.tokens("IRIREF", "PREFIXED_NAME", "LANGUAGE")):
+            try:
+                if token.type == "LANGUAGE":
+                    pyoxigraph.Literal("", language=token[1:])
+                else:
+                    pyoxigraph.NamedNode(self.terms.iri(token))
+            except ValueError as error:
+                cure = "" if ":" in token or token.type == "LANGUAGE" else " Write it in full, or declare a BASE."
+                raise error_at(token, f"{token} cannot be stored: {error}.{cure}") from None
+
+    def _modify(self, graph: Token | None, templates: dict[str, Syntax], usings: Syntax, where: Syntax) -> Modify:
+        delete = self._deletion(templates["deletion"]) if "deletion" in templates else ()
+        insert = tuple(quad_templates(templates["insertion"], self.terms)) if "insertion" in templates else ()
+        rows = _rows_for((*delete, *insert), GroupReader(self.terms).pattern(where))
+        name = self.terms.constant(graph) if graph else None
+        return Modify(delete, insert, rows, self.terms.base, name, graph_selection(usings, self.terms))
+
+    def _deletion(self, quads: Syntax) -> tuple[QuadTemplate, ...]:
+        template = tuple(quad_templates(quads, self.terms))
+        if any(map(is_blank_node, template_variables(template))):
+            place = quads.tokens("BLANK_LABEL", "BRACKET", "OPEN")[0]
+            raise error_at(place, "DELETE takes no blank nodes. Match them with a variable in DELETE WHERE.")
+        return template
+
+
+def _is_iri(token: Token) -> bool:
+    return token.type in ("IRIREF", "PREFIXED_NAME")
+
+
+def _data(syntax: Syntax, quads: tuple[QuadTemplate, ...]) -> tuple[QuadTemplate, ...]:
+    for variable in syntax.tokens("VARIABLE"):
+        raise error_at(variable, f"DATA takes no variables, but here is {variable}. Use the form with WHERE.")
+    if any(isinstance(quad.subject, str) and is_literal(quad.subject) for quad in quads):
+        subjects = (statement.children[0] for statement in syntax.rules("triples"))
+        raise error_at(next(filter(_is_literal, subjects)), "A literal cannot be the subject of a statement.")
+    return quads
+
+
+def _is_literal(syntax: Token | Syntax) -> bool:
+    if isinstance(syntax, Token):
+        return not _is_iri(syntax) and syntax.type != "BLANK_LABEL"
+    return syntax.rule in ("tagged", "typed")
+
+
+def _rows_for(template: tuple[QuadTemplate, ...], pattern: Pattern) -> Select:
+    return Select(pattern, named(template_variables(template)))
+
+
+def _as_pattern(template: tuple[QuadTemplate, ...]) -> Pattern:
+    steps: list[Pattern] = []
+    for graph, quads in groupby(template, lambda quad: quad.graph):
+        triples = Bgp(tuple(map(_as_triple, quads)))
+        steps.append(triples if graph is None else Graph(graph, triples))
+    return grouped(tuple(steps))
+
+
+def _as_triple(quad: QuadTemplate) -> TriplePattern:
+    predicate = quad.predicate if isinstance(quad.predicate, Variable) else Link(quad.predicate)
+    return TriplePattern(quad.subject, predicate, quad.object)
