@@ -1,8 +1,8 @@
 """From text to a syntax tree, or to an error that says where the text went wrong."""
 
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, wraps
 from pathlib import Path
@@ -114,7 +114,9 @@ def is_token(text: str, kind: str) -> bool:
 def _parser() -> Lark:
     """The parse table is kept as a pickle, so it lies with the bytecode, which only the code's owner can change."""
     folder = _GRAMMAR.with_name("__pycache__")
-    table = str(folder / "grammar.lalr") if os.access(folder, os.R_OK) else False
+    with suppress(OSError):
+        folder.mkdir(0o755, exist_ok=True)
+    table = str(folder / "grammar.lalr") if folder.is_dir() else False
     return Lark(
         _GRAMMAR.read_text("utf-8"),
         parser="lalr",

@@ -79,11 +79,11 @@ class UpdateReader:
                 cure = "" if ":" in token or token.type == "LANGUAGE" else " Write it in full, or declare a BASE."
                 raise error_at(token, f"{token} cannot be stored: {error}.{cure}") from None
 
-    def _modify(self, graph: Token | None, templates: dict[str, Syntax], usings: Syntax, where: Syntax) -> Modify:
+    def _modify(self, graph: Syntax | None, templates: dict[str, Syntax], usings: Syntax, where: Syntax) -> Modify:
         delete = self._deletion(templates["deletion"]) if "deletion" in templates else ()
         insert = tuple(quad_templates(templates["insertion"], self.terms)) if "insertion" in templates else ()
         rows = _rows_for((*delete, *insert), GroupReader(self.terms).pattern(where))
-        name = self.terms.constant(graph) if graph else None
+        name = self.terms.constant(graph.children[0]) if graph else None
         return Modify(delete, insert, rows, self.terms.base, name, graph_selection(usings, self.terms))
 
     def _deletion(self, quads: Syntax) -> tuple[QuadTemplate, ...]:
