@@ -1,0 +1,1 @@
+"""Named knowledge bases, kept in memory and, given a folder, on disk."""

@@ -1,0 +1,208 @@
+"""The data folder: what was asserted, and nothing that can be derived from it.
+
+`catalog.sqlite` names each knowledge base's bulk files, and holds the quads that were added or removed since those were
+written. Every write ends in one SQLite transaction, and new bulk files are on disk before it begins.
+docs/operations.md describes the format.
+"""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from owlnest.catalog.bulk import Bulk, BulkFolder, sync_folder
+from owlnest.catalog.errors import StorageError
+from owlnest.catalog.statements import QUAD, origins_of, quads_of, statements_of
+from owlnest.graph.arrays import NO_TERM, as_ids
+from owlnest.graph.dataset import Change, Dataset
+from owlnest.graph.provenance import Alias, Origin, Provenance
+from owlnest.graph.terms import Terms
+
+FORMAT_VERSION = 1
+
+_APPLICATION_ID = int.from_bytes(b"Owln")
+_SCHEMA = f"""
+    CREATE TABLE knowledge_bases (
+        name TEXT PRIMARY KEY, bulk TEXT NOT NULL, checksum TEXT NOT NULL, notes TEXT NOT NULL
+    );
+    CREATE TABLE changes (
+        name TEXT, subject TEXT, predicate TEXT, object TEXT, graph TEXT, file TEXT, present INTEGER NOT NULL,
+        PRIMARY KEY (name, subject, predicate, object, graph)
+    ) WITHOUT ROWID;
+    PRAGMA application_id = {_APPLICATION_ID};
+    PRAGMA user_version = {FORMAT_VERSION};
+"""
+_RECORD = """
+    INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT DO UPDATE SET present = excluded.present, file = coalesce(file, excluded.file)
+"""
+_CHANGE_COLUMNS = {**dict.fromkeys([*QUAD, "file"], pl.String), "present": pl.Int8}
+
+
+class Store:
+    """Safe to use from several threads, as long as no two write to the same name at once."""
+
+    def __init__(self, folder: Path, *, max_changes: int = 20_000) -> None:
+        """Take the folder for this process alone. Past `max_changes` rows, a knowledge base is due for compaction."""
+        self._max_changes = max_changes
+        self._lock = threading.Lock()
+        with _storage_errors(f"{folder} cannot be used as the data folder"):
+            folder.mkdir(parents=True, exist_ok=True)
+            sync_folder(folder.resolve().parent)
+            self._database = _open_database(folder / "catalog.sqlite")
+            self._bulk = BulkFolder(folder / "bulk")
+            self._bulk.remove_all_but({key for (key,) in self._rows("SELECT bulk FROM knowledge_bases")})
+
+    def close(self) -> None:
+        with self._lock:
+            self._database.close()
+
+    def names(self) -> list[str]:
+        return [name for (name,) in self._rows("SELECT name FROM knowledge_bases")]
+
+    def load(self, name: str) -> Dataset:
+        with _storage_errors("Its files cannot be read"):
+            [(key, checksum, notes)] = self._rows(
+                "SELECT bulk, checksum, notes FROM knowledge_bases WHERE name = ?", name
+            )
+            terms, statements = self._bulk.read(Bulk(key, checksum))
+            changes = self._rows(f"SELECT {', '.join(_CHANGE_COLUMNS)} FROM changes WHERE name = ?", name)
+        if changes:
+            statements = _replay(statements, pl.DataFrame(changes, _CHANGE_COLUMNS, orient="row"), terms)
+        return Dataset.from_parts(terms, quads_of(statements), _provenance(notes, origins_of(statements), terms))
+
+    def replace(self, name: str, dataset: Dataset) -> None:
+        with _storage_errors("Nothing was changed, since the data folder cannot be written"):
+            bulk = self._bulk.write(dataset)
+            with self._dropping_bulk(name, bulk.key), self._transaction() as database:
+                database.execute("DELETE FROM changes WHERE name = ?", [name])
+                database.execute("REPLACE INTO knowledge_bases VALUES (?, ?, ?, ?)", [name, *bulk, _notes(dataset)])
+
+    def record(self, name: str, change: Change, after: Dataset) -> None:
+        """Keep a small change as rows. Once the rows would slow reopening down, write the bulk anew instead."""
+        with _storage_errors("Nothing was changed, since the data folder cannot be written"):
+            [(earlier,)] = self._rows("SELECT count(*) FROM changes WHERE name = ?", name)
+            if earlier + len(change.added) + len(change.removed) > max(self._max_changes, len(after.edges) // 100):
+                self.replace(name, after)
+                return
+            with self._transaction() as database:
+                database.executemany(_RECORD, _change_rows(name, change))
+                database.execute("UPDATE knowledge_bases SET notes = ? WHERE name = ?", [_notes(after), name])
+
+    def delete(self, name: str) -> None:
+        with (
+            _storage_errors("Nothing was deleted, since the data folder cannot be written"),
+            self._dropping_bulk(name),
+            self._transaction() as database,
+        ):
+            database.execute("DELETE FROM changes WHERE name = ?", [name])
+            database.execute("DELETE FROM knowledge_bases WHERE name = ?", [name])
+
+    def _rows(self, query: str, *parameters: str) -> list[Any]:
+        with self._lock:
+            return self._database.execute(query, parameters).fetchall()
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._lock, self._database:
+            self._database.execute("BEGIN")
+            yield self._database
+
+    @contextmanager
+    def _dropping_bulk(self, name: str, *new_keys: str) -> Iterator[None]:
+        """Afterwards, remove whichever of the old and the new files the catalog does not name, commit or no commit."""
+        query = "SELECT bulk FROM knowledge_bases WHERE name = ?"
+        keys = {*new_keys, *(key for (key,) in self._rows(query, name))}
+        try:
+            yield
+        finally:
+            for key in keys - {key for (key,) in self._rows(query, name)}:
+                self._bulk.remove(key)
+
+
+@contextmanager
+def _storage_errors(consequence: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.Error, pl.exceptions.PolarsError) as error:
+        raise StorageError(f"{consequence}: {error}.") from error
+
+
+def _open_database(path: Path) -> sqlite3.Connection:
+    """In exclusive mode SQLite keeps its lock until the connection, or the process, ends. That bars a second server."""
+    is_new = not path.exists() or not path.stat().st_size
+    if is_new and any(path.parent.glob("bulk/*.parquet")):  # They would all be taken for orphans.
+        raise StorageError(f"{path} is missing or empty, although the folder holds data. Restore it from a backup.")
+    database = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+    try:
+        database.executescript("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;")
+        database.executescript("BEGIN EXCLUSIVE; COMMIT;")
+        _check_or_create(database, path)
+    except BaseException as error:
+        database.close()
+        if isinstance(error, sqlite3.Error) and error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise StorageError(f"{path.parent} is in use by another server. Stop it, or use another folder.") from None
+        raise
+    return database
+
+
+def _check_or_create(database: sqlite3.Connection, path: Path) -> None:
+    application, version, tables = database.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if (application, version, tables) == (0, 0, 0):
+        database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
+    elif application != _APPLICATION_ID:
+        raise StorageError(f"{path} is some other program's database. Use another folder.")
+    elif version > FORMAT_VERSION:
+        raise StorageError(
+            f"{path.parent} has format version {version}, and this Owlnest knows only {FORMAT_VERSION}. Upgrade it."
+        )
+
+
+def _change_rows(name: str, change: Change) -> Iterator[tuple[object, ...]]:
+    for quads, present in ((change.removed, False), (change.added, True)):
+        files = statements_of(quads, change.provenance.origins)["file"]
+        for *quad, file in zip(*map(change.terms.text_list, quads.T), files, strict=True):
+            yield name, *quad, file, present
+
+
+def _replay(statements: pl.DataFrame, changes: pl.DataFrame, terms: Terms) -> pl.DataFrame:
+    """A quad has one row of changes at most, which says how it ended up, so their order does not matter."""
+    changes = changes.with_columns(
+        pl.Series(part, terms.add_all(changes[part])).replace(NO_TERM, None) for part in QUAD
+    )
+    removed, added = (changes.filter(present=present).drop("present") for present in (0, 1))
+    if len(removed):
+        statements = statements.join(removed, on=QUAD, how="anti", nulls_equal=True, maintain_order="left")
+    return pl.concat([statements, added])
+
+
+def _notes(dataset: Dataset) -> str:
+    aliases = [[iri, dataset.terms.text_list(as_ids(witness))] for iri, witness in dataset.provenance.aliases]
+    return json.dumps(
+        {
+            "prefixes": dict(dataset.prefixes),
+            "blank_count": dataset.blank_count,
+            "unread": dataset.unread,
+            "aliases": aliases,
+            "cited": dataset.provenance.cited,
+        }
+    )
+
+
+def _provenance(text: str, origins: tuple[Origin, ...], terms: Terms) -> Provenance:
+    notes = json.loads(text)
+    return Provenance(
+        prefixes=notes["prefixes"],
+        blank_count=notes["blank_count"],
+        unread=tuple((statement, file) for statement, file in notes["unread"]),
+        origins=origins,
+        aliases=tuple(Alias(iri, tuple(terms.add_all(witness).tolist())) for iri, witness in notes["aliases"]),
+        cited=tuple(notes["cited"]),
+    )
