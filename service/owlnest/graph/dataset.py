@@ -18,7 +18,8 @@ Quads = NDArray[np.int32]
 """Rows of subject, predicate, object and graph name. The unnamed graph's name is NO_TERM."""
 NO_QUADS: Quads = np.empty((0, 4), np.int32)
 
-_NEVER_IN_AXIOMS = {RDF.type, RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.NamedIndividual}
+_ONTOLOGY_LINKS = (OWL.imports, OWL.priorVersion, OWL.backwardCompatibleWith, OWL.incompatibleWith)
+_NOT_SCHEMA = {RDF.type, RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.NamedIndividual}
 _BUILT_IN_ONTOLOGIES = {RDF.base, RDFS.base, OWL.base}
 
 
@@ -33,18 +34,49 @@ class Document:
     unread: tuple[str, ...] = ()
     """Statements that could be parsed but have no triples. They are reported as left out."""
     aliases: tuple[str, ...] = ()
-    """The IRIs that name this document in `owl:imports`, beside its ontology IRI and version IRI."""
+    """Where the document says it is, or a catalog does: its URI, its `xml:base`, and so on."""
+
+    @cached_property
+    def schema(self) -> Triples:
+        """The statements with a predicate, or a type, that RDFS, OWL or SWRL write axioms with."""
+        terms, (_, predicates, objects, _) = self.terms, self.quads.T
+        candidates = terms.starting_with("<http://www.w3.org/")
+        structural = np.zeros(len(terms), np.bool_)
+        structural[candidates] = [is_standard(term) and term not in _NOT_SCHEMA for term in terms.text_list(candidates)]
+        return self.quads[structural[predicates] | (predicates == terms.id(RDF.type)) & structural[objects], :3]
 
     @cached_property
     def imports(self) -> list[str]:
-        return _iris(self.terms, self.quads[self.quads[:, 1] == self.terms.id(OWL.imports), 2])
+        return _iris(self.terms, self._statements(OWL.imports)[:, 2])
 
     @cached_property
-    def headers(self) -> Quads:
-        """The statements that something is an `owl:Ontology`."""
-        is_a, ontology = self.terms.ids([RDF.type, OWL.Ontology])
-        about_ontologies: Quads = self.quads[self.quads[:, 2] == ontology]
-        return as_ids(about_ontologies[about_ontologies[:, 1] == is_a])
+    def headers(self) -> Triples:
+        """The statements that make this document an `owl:Ontology`, as against those about ontologies it refers to."""
+        headers = self._statements(RDF.type, OWL.Ontology)
+        if not len(headers):
+            return headers
+        referred = {term for predicate in _ONTOLOGY_LINKS for term in self._statements(predicate)[:, 2].tolist()}
+        # Ontologies that import each other may have been merged into one file.
+        importing = self._statements(OWL.imports)[:, 0].tolist()
+        return headers[[ontology not in referred or ontology in importing for ontology in headers[:, 0].tolist()]]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The IRIs whose import this document satisfies."""
+        # A file that only shares its base IRI with an ontology that it imports is not that ontology.
+        imported = set(map(import_key, self.imports))
+        own = np.concatenate([self.headers[:, 0], self._statements(OWL.versionIRI)[:, 2]])
+        return [*_iris(self.terms, own), *(iri for iri in self.aliases if import_key(iri) not in imported)]
+
+    def declared(self, kind: str) -> list[str]:
+        """The terms that are given this type of OWL's, such as `owl:DatatypeProperty`."""
+        return self.terms.text_list(self._statements(RDF.type, kind)[:, 0])
+
+    def _statements(self, predicate: str, value: str | None = None) -> Triples:
+        if not len(self.schema):
+            return NO_TRIPLES
+        found: Triples = self.schema[self.schema[:, 1] == self.terms.id(predicate)]
+        return found if value is None else found[found[:, 2] == self.terms.id(value)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +182,10 @@ class Dataset:
         ).tolist()
         if imports not in self.edges.counts:
             return []
+        ontologies = _iris(self.terms, as_ids(self.edges.targets(ontology, inverse(forward(is_a)))))
         present = {
             *_BUILT_IN_ONTOLOGIES,
-            *_iris(self.terms, as_ids(self.edges.targets(ontology, inverse(forward(is_a))))),
+            *(iri for iri in ontologies if iri not in self.provenance.cited),
             *_iris(self.terms, self.edges.pairs(forward(version))[1]),
             *(iri for iri, witness in self.provenance.aliases if self.edges.contains(as_ids([witness]))[0]),
         }
@@ -221,26 +254,13 @@ def _renumbering(source: Terms, target: Terms, blank_count: int) -> tuple[Ids, i
 
 
 def _provenance(document: Document, numbers: Ids, blank_count: int) -> Provenance:
-    schema = numbers[document.quads[_in_axioms(document), :3]]
-    # A file that only shares its base IRI with an ontology that it imports is not that ontology.
-    names = [iri for iri in document.aliases if import_key(iri) not in map(import_key, document.imports)]
-    witnesses = (document.headers if len(document.headers) else document.quads)[:1, :3] if names else NO_TRIPLES
+    witnesses = numbers[(document.headers if len(document.headers) else document.quads)[:1, :3]].tolist()
+    ontologies = (term[1:-1] for term in document.declared(OWL.Ontology) if is_iri(term))
     return Provenance(
         document.prefixes,
         blank_count,
         tuple((statement, document.name) for statement in document.unread),
-        (Origin(document.name, schema),) if len(schema) else (),
-        tuple(Alias(iri, tuple(witness)) for witness in numbers[witnesses].tolist() for iri in names),
+        (Origin(document.name, numbers[document.schema]),) if len(document.schema) else (),
+        tuple(Alias(iri, tuple(witness)) for witness in witnesses for iri in document.names),
+        tuple(iri for iri in ontologies if iri not in document.names),
     )
-
-
-def _in_axioms(document: Document) -> Mask:
-    """Which statements have a predicate, or give a type, that RDFS, OWL or SWRL write axioms with."""
-    terms, (_, predicates, objects, _) = document.terms, document.quads.T
-    candidates = terms.starting_with("<http://www.w3.org/")
-    structural = np.zeros(len(terms), np.bool_)
-    structural[candidates] = [
-        is_standard(term) and term not in _NEVER_IN_AXIOMS for term in terms.text_list(candidates)
-    ]
-    mask: Mask = structural[predicates] | (predicates == terms.id(RDF.type)) & structural[objects]
-    return mask

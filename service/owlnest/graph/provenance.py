@@ -35,6 +35,8 @@ class Provenance:
     """Pairs of a statement that has no triples, and its file."""
     origins: tuple[Origin, ...] = ()
     aliases: tuple[Alias, ...] = ()
+    cited: tuple[str, ...] = ()
+    """The IRIs that a document calls an `owl:Ontology` only because it refers to them, as in an import."""
 
     def plus(self, later: "Provenance") -> "Provenance":
         """Both together. The first to bind a prefix keeps it."""
@@ -44,6 +46,7 @@ class Provenance:
             tuple(dict.fromkeys(self.unread + later.unread)),
             self.origins + later.origins,
             tuple(dict.fromkeys(self.aliases + later.aliases)),
+            tuple(dict.fromkeys(self.cited + later.cited)),
         )
 
     def origin(self, triple: tuple[int, int, int]) -> str | None:
@@ -61,6 +64,7 @@ class Provenance:
             "unread": [list(pair) for pair in self.unread],
             "origins": [[file, _packed(triples)] for file, triples in self.origins],
             "aliases": [[iri, list(witness)] for iri, witness in self.aliases],
+            "cited": list(self.cited),
         }
 
     @classmethod
@@ -71,6 +75,7 @@ class Provenance:
             tuple((statement, file) for statement, file in stored["unread"]),
             tuple(Origin(file, _unpacked(triples)) for file, triples in stored["origins"]),
             tuple(Alias(iri, tuple(witness)) for iri, witness in stored["aliases"]),
+            tuple(stored["cited"]),
         )
 
 

@@ -1,18 +1,22 @@
 """The term dictionary: each term's text has one number, and all other code works on the numbers."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
+from numba import int64, njit, uint64
+from numba.extending import intrinsic
 
 from owlnest.errors import SizeLimitError
-from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, inlined, kernel
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, kernel
 
 IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
 
 _NEWLINE = ord("\n")
+_SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 _MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
 
 
@@ -132,11 +136,12 @@ class Terms:
             raise SizeLimitError(f"A knowledge base holds at most {_MAX_TERMS} distinct terms.")
         used = int(self._offsets[self._count])
         if used + size > len(self._data):
-            self._data = _grown(self._data[:used], 2 * (used + size) + 1024)
+            self._data = _grown(self._data[:used], 2 * (used + size) + 4096)
         if self._count + 1 == len(self._offsets):
-            self._offsets = _grown(self._offsets, 2 * self._count + 32)
+            self._offsets = _grown(self._offsets, 2 * self._count + 128)
         if 2 * (self._count + 1) > len(self._slots):
-            self._slots = _rehash(self._data, self._offsets, self._count, max(4 * len(self._slots), 64))
+            slots = np.full(max(4 * len(self._slots), 256), NO_TERM, np.int32)
+            self._slots = _rehash(self._data, self._offsets, self._count, slots)
 
 
 def _grown(array: np.ndarray, size: int) -> np.ndarray:
@@ -161,31 +166,59 @@ def _line_spans(text: Bytes) -> tuple[Offsets, Offsets]:
     return starts, stops
 
 
-@inlined
-def _hash(text: Bytes) -> int:
-    """Eight bytes at a time, each word multiplied in and folded down."""
-    whole = len(text) & ~7
-    code = np.uint64(len(text))
-    for word in text[:whole].view(np.uint64):
-        code = (code ^ word) * np.uint64(0x9E3779B97F4A7C15)
-        code ^= code >> np.uint64(32)
-    for byte in text[whole:]:
-        code = (code ^ np.uint64(byte)) * np.uint64(0x100000001B3)
-    return int(np.int64((code * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)))
+def _fused(function: Callable[..., int]) -> Callable[..., int]:
+    """A piece of a kernel that LLVM inlines, which lets it cancel the reference counting on each array."""
+    return cast(Callable[..., int], njit(forceinline=True)(function))
 
 
-@inlined
-def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, term: Bytes) -> int:
+@intrinsic  # type: ignore[untyped-decorator]
+def _word(_typing: Any, text: Any, position: Any) -> Any:
+    """The eight bytes from `text[position]` on, as one number. A slice would do, but is reference counted."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.gep(context.make_array(text)(context, builder, arguments[0]).data, [arguments[1]])
+        word = context.get_value_type(signature.return_type)
+        return builder.load(builder.bitcast(address, word.as_pointer()), align=1)
+
+    return uint64(text, int64), generate
+
+
+@_fused
+def _hash(text: Bytes, start: int, stop: int) -> int:
+    """Eight bytes at a time, each word multiplied in and folded down. The last word may overlap the one before."""
+    code = np.uint64(stop - start)
+    if stop - start < 8:
+        for position in range(start, stop):
+            code = code << np.uint64(8) | np.uint64(text[position])
+    else:
+        for position in range(start, stop, 8):
+            code = (code ^ _word(text, min(position, stop - 8))) * _SCRAMBLER
+            code ^= code >> np.uint64(32)
+    return int(np.int64((code * _SCRAMBLER) >> np.uint64(32)))
+
+
+@_fused
+def _same(one: Bytes, one_start: int, other: Bytes, other_start: int, size: int) -> bool:
+    difference = np.uint64(0)
+    if size < 8:
+        for place in range(size):
+            difference |= np.uint64(one[one_start + place] ^ other[other_start + place])
+    else:
+        for place in range(0, size, 8):
+            difference |= _word(one, one_start + min(place, size - 8)) ^ _word(
+                other, other_start + min(place, size - 8)
+            )
+    return not difference
+
+
+@_fused
+def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, start: int, stop: int) -> int:
     """The slot that holds the term, or else the free one for it. Terms that a fork added count as absent."""
-    slot = _hash(term) & (len(slots) - 1)
-    while slots[slot] != NO_TERM and slots[slot] < count:
-        start = offsets[slots[slot]]
-        if offsets[slots[slot] + 1] - start - 1 == len(term):
-            stored, difference = data[start : start + len(term)], 0
-            for position in range(len(term)):
-                difference |= stored[position] ^ term[position]
-            if not difference:
-                break
+    slot = _hash(text, start, stop) & (len(slots) - 1)
+    while NO_TERM < slots[slot] < count:
+        stored, size = offsets[slots[slot]], stop - start
+        if offsets[slots[slot] + 1] == stored + size + 1 and _same(data, stored, text, start, size):
+            break
         slot = (slot + 1) & (len(slots) - 1)
     return slot
 
@@ -194,7 +227,7 @@ def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, term: Bytes) ->
 def _find(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
     ids = np.empty(len(starts), np.int32)
     for span in range(len(starts)):
-        found = slots[_slot(data, offsets, slots, count, text[starts[span] : stops[span]])]
+        found = slots[_slot(data, offsets, slots, count, text, starts[span], stops[span])]
         ids[span] = found if found < count else NO_TERM
     return ids
 
@@ -214,17 +247,16 @@ def _add(
 ) -> tuple[int, int]:
     """Fill the gaps in `ids[done:]` until an array is full. Returns how far it came, and the new count of terms."""
     for span in range(done, len(starts)):
-        term = text[starts[span] : stops[span]]
-        if ids[span] != NO_TERM or not len(term):
+        start, stop = starts[span], stops[span]
+        if ids[span] != NO_TERM or start == stop:
             continue
-        slot = _slot(data, offsets, slots, count, term)
+        slot = _slot(data, offsets, slots, count, text, start, stop)
         if slots[slot] == NO_TERM:
-            start = offsets[count]
-            if start + len(term) >= len(data) or count + 1 == len(offsets) or 2 * (count + 1) > len(slots):
+            end = offsets[count] + stop - start
+            if end >= len(data) or count + 1 == len(offsets) or 2 * (count + 1) > len(slots):
                 return span, count
-            copy_into(term, data[start:])
-            data[start + len(term)] = _NEWLINE
-            offsets[count + 1] = start + len(term) + 1
+            copy_into(text[start:stop], data[offsets[count] :])
+            data[end], offsets[count + 1] = _NEWLINE, end + 1
             slots[slot] = count
             count += 1
         ids[span] = first + slots[slot]
@@ -232,12 +264,11 @@ def _add(
 
 
 @kernel
-def _rehash(data: Bytes, offsets: Offsets, count: int, size: int) -> Ids:
-    slots = np.full(size, NO_TERM, np.int32)
+def _rehash(data: Bytes, offsets: Offsets, count: int, slots: Ids) -> Ids:
     for term in range(count):
-        slot = _hash(data[offsets[term] : offsets[term + 1] - 1]) & (size - 1)
+        slot = _hash(data, offsets[term], offsets[term + 1] - 1) & (len(slots) - 1)
         while slots[slot] != NO_TERM:
-            slot = (slot + 1) & (size - 1)
+            slot = (slot + 1) & (len(slots) - 1)
         slots[slot] = term
     return slots
 
