@@ -11,8 +11,9 @@ from owlnest.evaluation.operators.graphs import ActiveGraphs
 from owlnest.evaluation.operators.templates import instantiate, makes_blank_nodes
 from owlnest.evaluation.scope import Scope
 from owlnest.evaluation.table import UNIT, Table
-from owlnest.graph.arrays import NO_TERM, Mask, as_ids
+from owlnest.graph.arrays import NO_TERM, Ids, Mask, as_ids
 from owlnest.graph.dataset import NO_QUADS, Change, Dataset, Quads
+from owlnest.graph.edges import NO_TRIPLES, Triples
 from owlnest.graph.grouping import distinct_rows, rows_among
 from owlnest.graph.provenance import Provenance
 from owlnest.graph.terms import BLANK, Terms
@@ -20,6 +21,8 @@ from owlnest.limits import Budget, Limits
 from owlnest.sparql.algebra import Clear, Create, EditData, GraphSelection, Modify, Operation, QuadTemplate, Transfer
 from owlnest.sparql.parsing import parse_update, within_stack
 from owlnest.sparql.passes import after_passes
+
+_Template = Sequence[QuadTemplate]
 
 
 @within_stack
@@ -54,6 +57,7 @@ class _Draft:
         self._current: Dataset | None = original
         self._added = self._removed = NO_QUADS
         self._blank_count = original.blank_count
+        self._deleted_without_graph: list[Triples] = []
 
     def change(self) -> Change:
         original = self._original
@@ -77,27 +81,12 @@ class _Draft:
             self._added = np.concatenate([self._added, added])
             self._current = None
 
-    def in_every_graph(self, quads: Quads) -> Quads:
-        """The quads, and those of the unnamed graph also in each named graph that may have them."""
-        triples = quads[quads[:, 3] == NO_TERM, :3]
-        copies = (known[rows_among(known[:, :3], triples)] for known in (self._original.placements, self._added))
-        return np.concatenate([quads, *copies]) if len(triples) else quads
-
-    def adopted(self, quads: Quads, overlay: Terms, known: int, *, adding: bool) -> Quads:
-        """The quads in this draft's numbering, given that `overlay` agrees with it on the first `known` terms.
-
-        A blank node that the overlay made is a new one. Unless `adding`, quads with a new term are left out.
-        """
-        is_new = quads >= known
-        new, places = np.unique(quads[is_new], return_inverse=True)
-        texts = overlay.text_list(new)
-        if adding:
-            for place in np.flatnonzero(overlay.kinds(new) == BLANK).tolist():
-                texts[place] = f"_:b{self._blank_count}"
-                self._blank_count += 1
-        quads = quads.copy()
-        quads[is_new] = (self.terms.add_all(texts) if adding else self.terms.ids(texts))[places]
-        return as_ids(quads[~(is_new & (quads == NO_TERM)).any(axis=1)])
+    def fill(self, delete: _Template, insert: _Template, rows: Table, overlay: Terms, known: int) -> None:
+        """Delete and insert what the rows make of the templates. `overlay` numbers `known` terms as the draft does."""
+        removed, added = (instantiate(template, rows, overlay, self.budget) for template in (delete, insert))
+        removed = _renumbered(removed, known, lambda new: self.terms.ids(overlay.text_list(new)))
+        self._deleted_without_graph.append(removed[removed[:, 3] == NO_TERM, :3])
+        self.edit(removed, _renumbered(added, known, lambda new: self._adopted(new, overlay)))
 
     def graph(self, name: str | None) -> Quads:
         """The statements of one graph. None is the unnamed one."""
@@ -107,13 +96,37 @@ class _Draft:
             return NO_QUADS
         return _in_graph(dataset.graph(number).triples(), number)
 
+    def warnings(self) -> tuple[str, ...]:
+        """A DELETE without GRAPH only reaches the unnamed graph, although its WHERE and all queries see the union."""
+        deleted = np.concatenate([NO_TRIPLES, *self._deleted_without_graph])
+        if not len(deleted):
+            return ()
+        placed = self._original.placements[rows_among(self._original.placements[:, :3], deleted)]
+        placed = np.concatenate([placed[~rows_among(placed, self._removed)], self._added])
+        left = placed[(placed[:, 3] != NO_TERM) & rows_among(placed[:, :3], deleted)]
+        if not len(left):
+            return ()
+        *statement, graph = self.terms.text_list(left[0])
+        return (
+            f"DELETE without GRAPH only deletes from the unnamed graph, so {' '.join(statement)} is still in {graph} "
+            f"({len(left)} in all). Write GRAPH ?g {{ … }} to delete from named graphs.",
+        )
+
+    def _adopted(self, ids: Ids, overlay: Terms) -> Ids:
+        """Numbers for terms that an operation made. Its blank nodes get the dataset's next labels."""
+        texts = overlay.text_list(ids)
+        for place in np.flatnonzero(overlay.kinds(ids) == BLANK).tolist():
+            texts[place] = f"_:b{self._blank_count}"
+            self._blank_count += 1
+        return self.terms.add_all(texts)
+
 
 def _apply(
     operation: Operation, draft: _Draft, scope_for: Callable[[Dataset], Scope], graphs: GraphSelection | None
 ) -> None:
     match operation:
         case EditData(delete, insert):
-            _edit(draft, delete, insert, UNIT, draft.terms.overlay(), len(draft.terms), everywhere=True)
+            draft.fill(delete, insert, UNIT, draft.terms.overlay(), len(draft.terms))
         case Modify():
             _modify(operation, draft, scope_for(draft.dataset()), graphs or operation.using)
         case Clear("ALL"):
@@ -143,23 +156,7 @@ def _modify(operation: Modify, draft: _Draft, scope: Scope, using: GraphSelectio
         )
     evaluator = Evaluator(scope, Environment(scope.terms, scope.budget, operation.base), active)
     rows = evaluator.solve(after_passes(operation.where), Need(distinct=not makes_blank_nodes(insert)))
-    _edit(draft, delete, insert, rows, scope.terms, len(dataset.terms), everywhere=not using)
-
-
-def _edit(
-    draft: _Draft,
-    delete: Sequence[QuadTemplate],
-    insert: Sequence[QuadTemplate],
-    rows: Table,
-    overlay: Terms,
-    known: int,
-    *,
-    everywhere: bool,
-) -> None:
-    """With `everywhere`, what is deleted without GRAPH goes from the union, so that a query no longer finds it."""
-    removed = draft.adopted(instantiate(delete, rows, overlay, draft.budget), overlay, known, adding=False)
-    added = draft.adopted(instantiate(insert, rows, overlay, draft.budget), overlay, known, adding=True)
-    draft.edit(draft.in_every_graph(removed) if everywhere else removed, added)
+    draft.fill(delete, insert, rows, scope.terms, len(dataset.terms))
 
 
 def _transfer(operation: Transfer, draft: _Draft) -> None:
@@ -177,7 +174,16 @@ def _transfer(operation: Transfer, draft: _Draft) -> None:
     draft.edit(np.concatenate([replaced, moved]), _in_graph(quads[:, :3], number))
 
 
-def _in_graph(triples: Quads, name: int) -> Quads:
+def _renumbered(quads: Quads, known: int, numbers: Callable[[Ids], Ids]) -> Quads:
+    """The quads with `numbers` for their terms from `known` on, but for those with a term that gets none."""
+    is_new = quads >= known
+    new, places = np.unique(quads[is_new], return_inverse=True)
+    quads = quads.copy()
+    quads[is_new] = numbers(new)[places]
+    return as_ids(quads[~(is_new & (quads == NO_TERM)).any(axis=1)])
+
+
+def _in_graph(triples: Triples, name: int) -> Quads:
     return as_ids(np.column_stack([triples, np.full(len(triples), name, np.int32)]))
 
 

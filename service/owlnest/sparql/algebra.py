@@ -18,18 +18,11 @@ MANY = 1 << 62
 
 
 @dataclass(frozen=True, slots=True)
-class Exists:
-    """Whether the pattern has a row, once the variables that it shares with the current row are given their values."""
-
-    pattern: Pattern
-
-
-@dataclass(frozen=True, slots=True)
 class Formula:
-    """An expression, and what must be computed into variables before it: each EXISTS, and parts that lie very deep."""
+    """An expression, with the pattern of each EXISTS in it and the variable that stands for that one's truth."""
 
     expression: Expression
-    definitions: tuple[tuple[Variable, Exists | Formula], ...] = ()
+    exists: tuple[tuple[Variable, Pattern], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,7 +101,7 @@ class Select:
 
 Pattern = Bgp | Group | Union | Graph | Values | Aggregation | Select
 Step = Pattern | Optional | Minus | Bind
-Part = Step | Filter | Formula | Exists
+Part = Step | Filter | Formula
 _Part = TypeVar("_Part", bound=Part)
 
 
@@ -137,7 +130,7 @@ class Query:
     where: Select
     graphs: GraphSelection | None
     prefixes: Mapping[str, str]
-    base: str | None
+    base: str
     template: tuple[QuadTemplate, ...] = ()
     described: tuple[Node, ...] = ()
 
@@ -157,7 +150,7 @@ class Modify:
     delete: tuple[QuadTemplate, ...]
     insert: tuple[QuadTemplate, ...]
     where: Select
-    base: str | None
+    base: str
     graph: str | None = None
     using: GraphSelection | None = None
 
@@ -207,8 +200,8 @@ def children(part: Part) -> tuple[Part, ...]:
             return pattern, *filters
         case Filter() | Bind():
             return (part.formula,)
-        case Formula(_, definitions):
-            return tuple(definition for _, definition in definitions)
+        case Formula(_, exists):
+            return tuple(pattern for _, pattern in exists)
         case _:
             return (part.pattern,)
 
@@ -227,8 +220,8 @@ def with_children(part: _Part, new: tuple[Any, ...]) -> _Part:
             changes = {"pattern": new[0], "filters": new[1:]}
         case Filter() | Bind():
             changes = {"formula": new[0]}
-        case Formula(_, definitions):
-            changes = {"definitions": tuple(zip((variable for variable, _ in definitions), new, strict=True))}
+        case Formula(_, exists):
+            changes = {"exists": tuple(zip((variable for variable, _ in exists), new, strict=True))}
         case _:
             changes = {"pattern": new[0]}
     return replace(part, **changes)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 
 from owlnest.graph.vocabulary import RDF
 from owlnest.sparql.algebra import (
@@ -45,7 +44,7 @@ def mark_existential(select: Select) -> Select:
             case _:
                 return with_children(part, tuple(map(marked, children(part))))
 
-    return replace(select, pattern=marked(select.pattern))  # type: ignore[arg-type]
+    return with_children(select, (marked(select.pattern),))
 
 
 def join_early(select: Select) -> Select:

@@ -1,6 +1,6 @@
 """The evaluation of graph patterns, from the top down, with what is already known passed in as seeds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -21,7 +21,6 @@ from owlnest.sparql.algebra import (
     MANY,
     Aggregation,
     Bind,
-    Exists,
     Filter,
     Formula,
     Graph,
@@ -33,6 +32,7 @@ from owlnest.sparql.algebra import (
     Step,
     Union,
     Values,
+    children,
 )
 from owlnest.sparql.expressions import Call
 from owlnest.sparql.patterns import Bgp, Variable
@@ -86,39 +86,40 @@ class Evaluator:
 
     def _select(self, select: Select, need: Need) -> Table:
         inner = self._seeing(select.variables)
-        stop = None if select.limit is None else min(select.offset + select.limit, MANY)
-        if stop is not None or select.offset:
-            # Which rows a slice keeps depends on all of them, wanted or not.
-            need = Need((inner.outer,) if inner.outer.columns else (), limit=None if inner.outer.columns else stop)
+        if select.limit is None and not select.offset:
+            return inner._projection(select, need)
+        # Which rows a slice keeps depends on all of them, wanted or not.
+        start, stop = select.offset, None if select.limit is None else min(select.offset + select.limit, MANY)
+        if not inner.outer.columns:
+            return inner._projection(select, Need(limit=stop)).slice(start, stop)
+        # Within EXISTS, each outer row has a slice of its own.
+        table = join(inner.outer, inner._projection(select, Need((inner.outer,))), self.scope.budget)
+        groups, firsts = group_rows([table.columns[variable] for variable in inner.outer.columns], table.size)
+        ranks = ranks_in_groups(groups, len(firsts))
+        return table.where((ranks >= start) & (ranks < (MANY if stop is None else stop)))
+
+    def _projection(self, select: Select, need: Need) -> Table:
+        """The rows of a SELECT before its slice."""
         seeds = _narrowed(need.seeds, select.variables)
         distinct = (select.distinct or need.distinct) and not (select.order and is_volatile(select))
 
-        def finished(rows: Table) -> Table:
-            if select.order:
-                rows = rows.take(order_rows(select.order, rows, self.environment))
+        def projected(rows: Table) -> Table:
             reserve_rows(self.scope.budget, rows.size, len(select.variables))
-            projected = rows.select(select.variables)
-            as_matched = isinstance(select.pattern, Bgp) and rows.columns.keys() <= projected.columns.keys()
-            return projected.distinct() if select.distinct and not (distinct and as_matched) else projected
+            table = rows.select(select.variables)
+            if select.order:
+                order = order_rows(select.order, rows, self.environment)
+                table = table.take(order if select.distinct else order[: need.limit])
+            if not select.distinct:
+                return table
+            as_matched = distinct and isinstance(select.pattern, Bgp) and rows.columns.keys() <= table.columns.keys()
+            return table if as_matched else table.distinct()
 
-        table = _enough(
+        return _enough(
             None if select.order else need.limit,
-            lambda limit: inner.solve(select.pattern, Need(seeds, distinct, limit)),
-            finished,
+            lambda limit: self.solve(select.pattern, Need(seeds, distinct, limit)),
+            projected,
             shrinks=select.distinct,
         )
-        if stop is None and not select.offset:
-            return table
-        return inner._slice(table, select.offset, stop)
-
-    def _slice(self, table: Table, start: int, stop: int | None) -> Table:
-        """Within EXISTS, each outer row has a slice of its own."""
-        if not self.outer.columns:
-            return table.slice(start, stop)
-        table = join(self.outer, table, self.scope.budget)
-        groups, firsts = group_rows([table.columns[variable] for variable in self.outer.columns], table.size)
-        ranks = ranks_in_groups(groups, len(firsts))
-        return table.where((ranks >= start) & (ranks < (MANY if stop is None else stop)))
 
     def _aggregation(self, aggregation: Aggregation, need: Need) -> Table:
         pattern, keys, aggregates = aggregation.pattern, aggregation.keys, aggregation.aggregates
@@ -161,7 +162,7 @@ class Evaluator:
         for seed in need.seeds:
             if is_bound(seed, name):
                 names = as_ids(np.intersect1d(names, seed.columns[name]))
-        if pattern == Group(()):
+        if isinstance(pattern, Group) and not children(pattern):
             return Table({name: names}, len(names))
         if len(names) > _FEW_GRAPHS and isinstance(pattern, Bgp) and is_plain(pattern):
             return match_quads(pattern, name, names, need.seeds, self.scope)
@@ -183,13 +184,13 @@ class Evaluator:
         steps = in_join_order(group.steps, known, self.graphs.matcher, self.scope.budget)
         own_parts = [part for part in (*steps, *group.filters) if not isinstance(part, Pattern)]
         inner = Need(seeds, need.distinct and not any(map(is_volatile, own_parts)))
-        if need.limit is None or start.columns or not steps or not isinstance(steps[0], Pattern):
+        first, rest = next(iter(steps), None), steps[1:]
+        if need.limit is None or start.columns or not isinstance(first, Pattern):
             return self._steps(start, steps, group.filters, inner)
         # Every step treats each row by itself, so some rows of the first step lead to some rows of the group.
-        first, *rest = steps
         return _enough(
             need.limit,
-            lambda limit: self.solve(first, inner._replace(limit=limit)),  # type: ignore[arg-type]
+            lambda limit: self.solve(first, inner._replace(limit=limit)),
             lambda rows: self._steps(rows, rest, group.filters, inner),
             shrinks=bool(group.filters) or not all(isinstance(step, Optional | Bind) for step in rest),
         )
@@ -214,7 +215,7 @@ class Evaluator:
         match step:
             case Bind(variable, formula):
                 reserve_rows(budget, table.size, len(table.columns) + 1)
-                values = evaluate(formula.expression, self._defined(formula, table), self.environment)
+                values = evaluate(formula.expression, self._with_truths(formula, table), self.environment)
                 if variable not in table.columns:
                     return table.with_column(variable, values)
                 given = table.columns[variable]
@@ -244,23 +245,20 @@ class Evaluator:
             if not rows.size:
                 break
             match condition.formula:
-                case Formula(Variable() as tested, ((defined, Exists(pattern)),)) if tested == defined:
+                case Formula(Variable() as tested, ((defined, pattern),)) if tested == defined:
                     passing[passing] = self._exists(pattern, rows)
-                case Formula(Call("!", (tested,)), ((defined, Exists(pattern)),)) if tested == defined:
+                case Formula(Call("!", (tested,)), ((defined, pattern),)) if tested == defined:
                     passing[passing] = ~self._exists(pattern, rows)
                 case formula:
-                    passing[passing] = holds(formula.expression, self._defined(formula, rows), self.environment)
+                    passing[passing] = holds(formula.expression, self._with_truths(formula, rows), self.environment)
         return passing
 
-    def _defined(self, formula: Formula, table: Table) -> Table:
-        """The table with a column for each of the formula's definitions."""
-        for variable, definition in formula.definitions:
+    def _with_truths(self, formula: Formula, table: Table) -> Table:
+        """The table with a column for each EXISTS of the formula."""
+        for variable, pattern in formula.exists:
             reserve_rows(self.scope.budget, table.size, len(table.columns) + 1)
-            if isinstance(definition, Exists):
-                values = self.scope.terms.add_all(_BOOLEANS)[self._exists(definition.pattern, table).view(np.uint8)]
-            else:
-                values = evaluate(definition.expression, table, self.environment)
-            table = table.with_column(variable, values)
+            truths = self._exists(pattern, table).view(np.uint8)
+            table = table.with_column(variable, self.scope.terms.add_all(_BOOLEANS)[truths])
         return table
 
     def _exists(self, pattern: Pattern, table: Table) -> Mask:
@@ -272,7 +270,7 @@ class Evaluator:
             found[part.rows] = has_compatible(part.table, rows, self.scope.budget)
         return found
 
-    def _seeing(self, variables: Sequence[Variable] | set[Variable]) -> "Evaluator":
+    def _seeing(self, variables: Iterable[Variable]) -> "Evaluator":
         """The evaluator for a part of the pattern in which only these outer variables are known."""
         if not self.outer.columns:
             return self

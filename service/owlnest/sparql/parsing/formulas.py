@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from lark import Token
 
 from owlnest.graph.vocabulary import XSD
-from owlnest.sparql.algebra import MANY, Exists, Filter, Formula, Pattern
+from owlnest.sparql.algebra import MANY, Filter, Formula, Pattern
 from owlnest.sparql.expressions import Aggregate, Call, Expression
 from owlnest.sparql.parsing.syntax import Syntax, UnsupportedError, error_at
 from owlnest.sparql.parsing.terms import TermReader, number, string
@@ -24,15 +24,16 @@ _FUNCTIONS_BY_ARITY = {
     (3, 3): "IF",
     (3, 4): "REPLACE",
 }
-_CASTS = "boolean dateTime decimal double float integer string"
+_CASTS = (
+    "boolean string decimal double float integer long int short byte unsignedLong unsignedInt unsignedShort "
+    "unsignedByte positiveInteger negativeInteger nonPositiveInteger nonNegativeInteger dateTime date time gYear "
+    "gYearMonth gMonth gMonthDay gDay duration dayTimeDuration yearMonthDuration"
+)
 _AGGREGATES = {"AVG", "COUNT", "GROUP_CONCAT", "MAX", "MIN", "SAMPLE", "SUM"}
 _ARITIES = {
     **{name: arity for arity, names in _FUNCTIONS_BY_ARITY.items() for name in names.split()},
     **dict.fromkeys([*_AGGREGATES, *(XSD[name] for name in _CASTS.split())], (1, 1)),
 }
-
-_MAX_DEPTH = 24
-"""A deeper part of an expression is computed into a variable first, so that a long sum needs no deep recursion."""
 
 
 @dataclass
@@ -45,11 +46,10 @@ class FormulaReader:
     """Gives the variable that will hold an aggregate of the formula. None where no aggregate may stand."""
     free_variables: list[Token] = field(default_factory=list)
     """The variables that were read outside any aggregate and EXISTS."""
-    _definitions: list[tuple[Variable, Exists | Formula]] = field(default_factory=list)
-    _depths: dict[int, tuple[Call, int]] = field(default_factory=dict)
+    _exists: list[tuple[Variable, Pattern]] = field(default_factory=list)
 
     def formula(self, syntax: Token | Syntax) -> Formula:
-        return Formula(self._expression(syntax), tuple(self._definitions))
+        return Formula(self._expression(syntax), tuple(self._exists))
 
     def _expression(self, syntax: Token | Syntax) -> Expression:
         if isinstance(syntax, Token) and syntax.type == "VARIABLE":
@@ -57,15 +57,15 @@ class FormulaReader:
             return self.terms.variable(syntax)
         match syntax:
             case Syntax("expression" | "conjunction", operands):
-                return self._call("||" if syntax.rule == "expression" else "&&", *map(self._expression, operands))
+                return _call("||" if syntax.rule == "expression" else "&&", *map(self._expression, operands))
             case Syntax("comparison" | "sum" | "product", [first, *rest]):
                 return self._chain(self._expression(first), rest)
             case Syntax("unary", [sign, operand]):
-                return self._call(sign.value, self._expression(operand))
+                return _call(sign.value, self._expression(operand))
             case Syntax("membership", [tested, negated, *members]):
-                return self._unless(negated, self._call("IN", *map(self._expression, [tested, *members])))
+                return _negated_if(negated, _call("IN", *map(self._expression, [tested, *members])))
             case Syntax("exists", [negated, group]):
-                return self._unless(negated, self._defined(Exists(self.group(group))))
+                return _negated_if(negated, self._truth_of(group))
             case Syntax("call", [name, distinct, *arguments]):
                 return self._function(name, distinct, arguments)
             case _:
@@ -76,10 +76,10 @@ class FormulaReader:
         items = iter(rest)
         for item in items:
             if isinstance(item, Token):
-                left = self._call(item.value, left, self._expression(next(items)))
+                left = _call(item.value, left, self._expression(next(items)))
             else:
                 signed, *factors = item.children
-                left = self._call(signed[0], left, self._chain(number(signed[1:]), factors))
+                left = _call(signed[0], left, self._chain(number(signed[1:]), factors))
         return left
 
     def _function(self, name: Token, distinct: Token | None, arguments: list[Token | Syntax]) -> Expression:
@@ -92,26 +92,23 @@ class FormulaReader:
                 separator = string(quoted)
         _check_call(function, name, distinct, arguments)
         if function not in _AGGREGATES:
-            return self._call(function, *map(self._expression, arguments))
+            return _call(function, *map(self._expression, arguments))
         if self.aggregated is None:
             raise error_at(name, f"{function} can only stand in SELECT, HAVING or ORDER BY, and in no other aggregate.")
         argument = None if arguments == ["*"] else FormulaReader(self.terms, self.group).formula(arguments[0])
         return self.aggregated(Aggregate(function, None, bool(distinct), separator), argument)
 
-    def _unless(self, negated: Token | None, expression: Expression) -> Expression:
-        return self._call("!", expression) if negated else expression
-
-    def _call(self, function: str, *arguments: Expression) -> Expression:
-        call = Call(function, arguments)
-        depth = 1 + max((self._depths[id(inner)][1] for inner in arguments if isinstance(inner, Call)), default=0)
-        if depth > _MAX_DEPTH:
-            return self._defined(Formula(call))
-        self._depths[id(call)] = call, depth
-        return call
-
-    def _defined(self, definition: Exists | Formula) -> Variable:
-        self._definitions.append((variable := self.terms.fresh_variable(), definition))
+    def _truth_of(self, group: Syntax) -> Variable:
+        self._exists.append((variable := self.terms.fresh_variable(), self.group(group)))
         return variable
+
+
+def _call(function: str, *arguments: Expression) -> Call:
+    return Call(function, arguments)
+
+
+def _negated_if(negated: Token | None, expression: Expression) -> Expression:
+    return _call("!", expression) if negated else expression
 
 
 def filters_of(conditions: list[Formula], scope: Container[Variable]) -> tuple[Filter, ...]:

@@ -31,7 +31,7 @@ class SelectReader:
         self._terms = terms
         self._read_group = read_group
         self._steps: list[Step] = [where]
-        self._aggregates: dict[Aggregate, Variable] = {}
+        self._aggregates: list[tuple[Variable, Aggregate]] = []
 
     def select(self, projection: Syntax | None, modifiers: Syntax, inline: tuple[Values, ...]) -> Select:
         group_by, having, order_by, bounds, _ = modifiers.children
@@ -83,8 +83,7 @@ class SelectReader:
         read = set().union(*map(mentioned, later)).difference(keys)
         loose = (variable for variable in named(self._scope()) if variable in read and variable not in assigned)
         samples = ((variable, Aggregate("SAMPLE", variable)) for variable in loose)
-        aggregates = ((variable, aggregate) for aggregate, variable in self._aggregates.items())
-        return Aggregation(grouped(tuple(self._steps)), keys, (*aggregates, *samples))
+        return Aggregation(grouped(tuple(self._steps)), keys, (*self._aggregates, *samples))
 
     def _projected(self, items: list[_Item]) -> tuple[Variable, ...]:
         scope = self._scope()
@@ -103,11 +102,12 @@ class SelectReader:
     def _aggregated(self, aggregate: Aggregate, argument: Formula | None) -> Variable:
         if argument is not None:
             aggregate = replace(aggregate, argument=self._inlined(argument))
-        return self._aggregates.setdefault(aggregate, self._terms.fresh_variable())
+        self._aggregates.append((variable := self._terms.fresh_variable(), aggregate))
+        return variable
 
     def _inlined(self, formula: Formula) -> Expression:
-        """The formula as a plain expression. If it is more than that, one more step computes it."""
-        if not formula.definitions:
+        """The formula as a plain expression. If it holds an EXISTS, one more step computes it."""
+        if not formula.exists:
             return formula.expression
         self._steps.append(Bind(variable := self._terms.fresh_variable(), formula))
         return variable

@@ -8,6 +8,7 @@ from collections.abc import Container, Mapping
 import pyoxigraph
 from lark import Token
 
+from owlnest.graph.readers.uploads import UPLOAD_BASE
 from owlnest.graph.vocabulary import RDF, STANDARD_PREFIXES, XSD, literal
 from owlnest.sparql.parsing.syntax import Syntax, error_at, is_token
 from owlnest.sparql.patterns import Node, Variable
@@ -22,7 +23,8 @@ _STRING_ESCAPES = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '
 class TermReader:
     def __init__(self, prefixes: Mapping[str, str], base: str | None) -> None:
         self.prefixes = {**STANDARD_PREFIXES, **prefixes}
-        self.base = base
+        self.base = base or UPLOAD_BASE
+        """Without one, a relative IRI means what it does in an uploaded document."""
         self._numbers = itertools.count()
 
     def declare(self, prologue: Syntax) -> None:
@@ -94,7 +96,7 @@ class TermReader:
 
     def _resolved(self, token: Token) -> str:
         reference = _spelled_out(token)[1:-1]
-        if self.base is None or _SCHEME.match(reference):
+        if _SCHEME.match(reference):
             return reference
         try:
             (quad,) = pyoxigraph.parse(f"<{reference}> a 0.", pyoxigraph.RdfFormat.TURTLE, base_iri=self.base)

@@ -76,8 +76,7 @@ class UpdateReader:
                 else:
                     pyoxigraph.NamedNode(self.terms.iri(token))
             except ValueError as error:
-                cure = "" if ":" in token or token.type == "LANGUAGE" else " Write it in full, or declare a BASE."
-                raise error_at(token, f"{token} cannot be stored: {error}.{cure}") from None
+                raise error_at(token, f"{token} cannot be stored: {error}.") from None
 
     def _modify(self, graph: Syntax | None, templates: dict[str, Syntax], usings: Syntax, where: Syntax) -> Modify:
         delete = self._deletion(templates["deletion"]) if "deletion" in templates else ()
