@@ -22,7 +22,8 @@ _QUOTIENT_SCALE = 6  # A quotient that ends within this many places is found in 
 
 def _round_half_up(numbers: Floats) -> Floats:
     floors = np.floor(numbers)
-    return np.copysign(floors + (numbers - floors >= 0.5), numbers, out=floors)
+    rounded: Floats = np.copysign(floors + (numbers - floors >= 0.5), numbers)
+    return rounded
 
 
 _UNARY: dict[str, tuple[Callable[[Floats], Floats], Callable[[Decimal], Decimal]]] = {

@@ -16,15 +16,18 @@ from owlnest.graph.arrays import Mask
 
 
 def call_oxigraph(function: str, *arguments: Column, rows: Mask | None = None) -> TermColumn:
-    """Apply a keyword, a cast or a binary operator in these rows, or in all. A blank node as an argument is an error.
+    """Apply a keyword, a cast or a binary operator in these rows, or in all.
 
     `function` is one of this package's own names. The arguments go into the query as terms, which are escaped.
+    Blank nodes and malformed numbers are errors.
     """
     variables = [f"?a{place}" for place in range(len(arguments))]
     named = function[0].isalpha() or "://" in function
     call = f"{function}({', '.join(variables)})" if named else f" {function} ".join(variables)
     head = f"SELECT ?row ({call} AS ?value) {{ VALUES (?row {' '.join(variables)})"
-    usable = np.logical_and.reduce([argument.has(Kind.IRI, Kind.OTHER) for argument in arguments])
+    usable = np.logical_and.reduce(
+        [argument.has(Kind.IRI, Kind.TAGGED) | argument.has(Kind.OTHER) for argument in arguments]
+    )
     run = partial(_run, head, arguments[0].env.base)
     return once_per_distinct(run, arguments, usable if rows is None else usable & rows)
 

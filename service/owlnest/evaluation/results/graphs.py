@@ -1,4 +1,4 @@
-"""The formats for triples and quads. N-Quads is written by template; Oxigraph turns blocks of it into the others."""
+"""The formats for triples and quads. Oxigraph makes Turtle, TriG and JSON-LD from blocks of N-Quads."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -8,13 +8,19 @@ from pyoxigraph import RdfFormat
 
 from owlnest.errors import InputError
 from owlnest.evaluation.results.layout import Layout, write_rows
+from owlnest.evaluation.results.rdf_xml import write_rdf_xml
 from owlnest.evaluation.results.tables import N_TRIPLES_TERMS
 from owlnest.graph.arrays import Ids
 from owlnest.graph.grouping import group_rows
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 
-GRAPH_FORMATS = {"turtle": RdfFormat.TURTLE, "ntriples": RdfFormat.N_TRIPLES, "jsonld": RdfFormat.JSON_LD}
+GRAPH_FORMATS = {
+    "turtle": RdfFormat.TURTLE,
+    "ntriples": RdfFormat.N_TRIPLES,
+    "jsonld": RdfFormat.JSON_LD,
+    "rdfxml": RdfFormat.RDF_XML,
+}
 QUAD_FORMATS = GRAPH_FORMATS | {"nquads": RdfFormat.N_QUADS, "trig": RdfFormat.TRIG}
 
 _N_QUADS = Layout(N_TRIPLES_TERMS, between_cells=" ", row_end=" .\n")
@@ -34,6 +40,8 @@ def write_statements(
     terms: Terms, statements: Ids, syntax: RdfFormat, prefixes: Mapping[str, str], budget: Budget
 ) -> Iterator[bytes]:
     """Rows of three terms or of four, in blocks of text."""
+    if syntax == RdfFormat.RDF_XML:
+        return write_rdf_xml(terms, statements, budget)
     by_line = syntax in (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
     rows = statements if by_line else _grouped_by_subject(statements)
     blocks = (block.tobytes() for block in write_rows(_N_QUADS, _POSITIONS[: rows.shape[1]], rows, terms, budget))

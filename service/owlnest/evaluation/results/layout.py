@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -44,6 +44,8 @@ class Layout:
 
     A shape that is not listed is left out, along with its separator.
     """
+    by_column: Mapping[str, Mapping[Shape, str]] = field(default_factory=dict)
+    """Other templates for the columns with these names."""
     row_start: str = ""
     between_cells: str = ""
     row_end: str = ""
@@ -76,10 +78,11 @@ def _compile(layout: Layout, names: tuple[str, ...]) -> tuple[Bytes, Offsets, ND
     pieces += [text.encode() for text in (layout.row_start, layout.between_cells, layout.row_end, layout.between_rows)]
     holes = np.full((len(names), _SHAPES, 2), _OMITTED, np.int64)
     for column, name in enumerate(names):
+        templates = layout.by_column.get(name, layout.templates)
         for shape in Shape:
-            parts = [*re.split(r"(\$value|\$tag)", layout.templates.get(shape, "")), "", "", "", ""]
+            parts = [*re.split(r"(\$value|\$tag)", templates.get(shape, "")), "", "", "", ""]
             pieces += [part.replace("$name", name).encode() for part in parts[0:5:2]]
-            if shape in layout.templates:
+            if shape in templates:
                 holes[column, shape] = [_HOLES.get(part, _NO_HOLE) for part in parts[1:4:2]]
     offsets = offsets_of(np.array([len(piece) for piece in pieces]))
     return np.frombuffer(bytearray().join(pieces), np.uint8), offsets, holes

@@ -17,6 +17,7 @@ def _byte_set(members: bytes) -> NDArray[np.bool_]:
 _NEEDS_QUOTES = _byte_set(b",")
 _NEEDS_QUOTES_IF_ESCAPED = _byte_set(b'"nr')
 _STARTS_FORMULA = _byte_set(b"=+-@")
+XML_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 _ESCAPE = re.compile(rb"\\(?:u....|.)")
 _NOT_IN_XML = {rb"\b": 0x8, rb"\f": 0xC} | {rb"\u%04X" % code: code for code in (*range(0x20), 0xFFFE, 0xFFFF)}
 
@@ -52,5 +53,5 @@ def refuse_what_xml_lacks(text: Bytes, _cells: Cells) -> None:
     if BACKSLASH in text and (lacking := _NOT_IN_XML.keys() & _ESCAPE.findall(text.data)):
         raise QueryError(
             f"The result holds the character U+{_NOT_IN_XML[min(lacking)]:04X}, which XML cannot carry. "
-            "Ask for JSON, CSV or TSV."
+            "Ask for another format."
         )

@@ -68,7 +68,7 @@ class Result:
     def serialize(self, format: str | None = None) -> bytes:
         """The result in UTF-8, as `json`, `xml`, `csv`, `tsv` or `spreadsheet`.
 
-        A graph can also be `turtle`, `ntriples` or `jsonld`. The default is Turtle for a graph, and otherwise JSON.
+        A graph can also be `turtle`, `ntriples`, `jsonld` or `rdfxml`. The default is Turtle for it, and else JSON.
         """
         default = "turtle" if isinstance(self._outcome, Statements) else "json"
         return write(self, format or default, Budget.untimed(Limits(max_memory_mb=sys.maxsize)))

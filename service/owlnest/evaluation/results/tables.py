@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from owlnest.evaluation.literals.cells import Shape
 from owlnest.evaluation.results.bare_values import mark_numbers, mark_turtle_values, respell_as_json
 from owlnest.evaluation.results.layout import Layout
-from owlnest.evaluation.results.marks import mark_formulas, mark_quoted_fields, refuse_what_xml_lacks
+from owlnest.evaluation.results.marks import XML_ESCAPES, mark_formulas, mark_quoted_fields, refuse_what_xml_lacks
 
 _TEXT_SHAPES = (Shape.IRI, Shape.STRING, Shape.TAGGED, Shape.TYPED)
 _XML_START = '<?xml version="1.0" encoding="UTF-8"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
@@ -89,7 +89,7 @@ _XML = TableFormat(
         ),
         row_start="<result>",
         row_end="</result>\n",
-        escapes={"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"},
+        escapes=XML_ESCAPES,
         passes=[refuse_what_xml_lacks],
     ),
     foot="</results>\n</sparql>\n",

@@ -1,0 +1,136 @@
+"""The columnar functions against independent ones: Oxigraph's, and Python's fractions and dates."""
+
+import math
+import operator
+from datetime import UTC, datetime, timedelta, timezone
+from fractions import Fraction
+from itertools import product
+
+import pyoxigraph
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from owlnest.graph.vocabulary import XSD, literal, literal_parts
+from tests.evaluation.functions.harness import term, values_of
+
+SEEDED = settings(derandomize=True, max_examples=15, deadline=None, database=None)
+# Oxigraph takes any term as not less than itself, where the standard has an error.
+LESS = "?a = ?b || ?a < ?b"
+COMPARISONS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt}
+
+
+def typed(lexicals, datatype):
+    return lexicals.map(lambda lexical: literal(str(lexical), datatype))
+
+
+def several(terms):
+    return st.lists(terms, min_size=8, max_size=12)
+
+
+NUMBERS = st.one_of(
+    typed(st.integers(-(10**9), 10**9), XSD.integer),
+    typed(st.integers(-3, 3), XSD.short),
+    typed(st.decimals(-1000, 1000, places=3).filter(bool), XSD.decimal),
+    typed(st.floats(-1e9, 1e9), XSD.double),
+    typed(st.floats(-1e9, 1e9, width=32), XSD.float),
+)
+STRINGS = st.builds(
+    literal, st.text('abAß"\\\n\x00é😀', max_size=4), st.none(), st.sampled_from([None, None, "en", "fr"])
+)
+OTHERS = st.sampled_from(["", "<http://example.org/a>", "<http://example.org/b>", '"a"^^<http://example.org/t>'])
+EXACT_NUMBERS = typed(st.from_regex(r"[+-]?[0-9]{1,18}", fullmatch=True), XSD.integer) | typed(
+    st.from_regex(r"[+-]?(9{0,16}|[0-9]{0,9})\.(0{0,20}[0-9]|[0-9]{1,9})", fullmatch=True), XSD.decimal
+)
+ZONES = st.integers(-14 * 4, 14 * 4).map(lambda quarters: timezone(timedelta(minutes=15 * quarters)))
+MOMENTS = st.datetimes(datetime(2, 1, 1), datetime(9998, 1, 1), timezones=ZONES)
+
+
+def pairs(terms):
+    left, right = zip(*product(terms, repeat=2), strict=True)
+    return {"a": left, "b": right}
+
+
+def by_oxigraph(expression, a, b):
+    rows = " ".join(f"({row} {x or 'UNDEF'} {y or 'UNDEF'})" for row, (x, y) in enumerate(zip(a, b, strict=True)))
+    query = f"SELECT ({expression} AS ?value) {{ VALUES (?row ?a ?b) {{ {rows} }} }} ORDER BY ?row"
+    solutions = pyoxigraph.Store().query(query, prefixes={"xsd": XSD.base})
+    return ["" if solution[0] is None else str(solution[0]) for solution in solutions]
+
+
+def by_value(terms):
+    """Oxigraph spells floating-point numbers without an exponent."""
+    floating = (XSD.double, XSD.float)
+    return [
+        (repr(float(literal_parts(t).lexical)), literal_parts(t).datatype) if t.endswith(floating) else t for t in terms
+    ]
+
+
+def fraction(number):
+    return Fraction(literal_parts(number).lexical)
+
+
+@SEEDED
+@given(several(NUMBERS), several(STRINGS | OTHERS))
+def test_operators_on_numbers_agree_with_oxigraph(numbers, others):
+    columns = pairs(numbers + others[:3])
+    for expression in [
+        *("?a = ?b", "?a != ?b", LESS, "?a IN (?b, 1, 'a')", "?a + ?b", "?a - ?b", "-?a"),
+        *("?a * (?b + 0e0)", "(?a + 0e0) / ?b", "ABS(?a)", "CEIL(?a)", "FLOOR(?a)", "ROUND(?a)", "isNumeric(?a)"),
+        *("xsd:integer(?a)", "xsd:boolean(?a)", "xsd:double(?a)", "xsd:float(?a)"),
+    ]:
+        assert by_value(values_of(expression, **columns)) == by_value(by_oxigraph(expression, **columns)), expression
+
+
+@SEEDED
+@given(several(STRINGS), OTHERS)
+def test_functions_on_strings_agree_with_oxigraph(strings, other):
+    columns = pairs([*strings, other])
+    for expression in [
+        *("?a = ?b", LESS, "STR(?a) >= STR(?b)", "LCASE(?a) = ?b", "sameTerm(?a, ?b)", "COALESCE(?a, ?b)"),
+        *("STR(?a)", "LANG(?a)", "DATATYPE(?a)", "isLiteral(?a)", "STRLEN(?a)", "UCASE(?a)", "CONCAT(?a, ?b, ?a)"),
+        *("CONTAINS(?a, ?b)", "STRSTARTS(?a, ?b)", "STRENDS(?a, ?b)", "STRBEFORE(?a, ?b)", "STRAFTER(?a, ?b)"),
+        *("REGEX(?a, '^a.', 'i')", "REGEX(?a, ?b, 'q')", "REPLACE(?a, '([ab])', '$1$1')", "!STR(?a) || BOUND(?b)"),
+    ]:
+        assert values_of(expression, **columns) == by_oxigraph(expression, **columns), expression
+
+
+@SEEDED
+@given(several(EXACT_NUMBERS))
+def test_integers_and_decimals_of_any_length_agree_with_fractions(numbers):
+    columns = pairs(numbers)
+    operands = [(fraction(a), fraction(b)) for a, b in zip(*columns.values(), strict=True)]
+    for expression, reference in {
+        "?a + ?b": operator.add,
+        "?a * ?b - ?a": lambda a, b: a * b - a,
+        "ROUND(?a * ?b)": lambda a, b: math.floor(a * b + Fraction(1, 2)),
+        "CEIL(?a) - FLOOR(?b)": lambda a, b: math.ceil(a) - math.floor(b),
+        "xsd:integer(?a) + ABS(?b)": lambda a, b: math.trunc(a) + abs(b),
+    }.items():
+        assert list(map(fraction, values_of(expression, **columns))) == [reference(*pair) for pair in operands]
+    for quotient, (a, b) in zip(values_of("?a / ?b", **columns), operands, strict=True):
+        assert abs(fraction(quotient) - a / b) < Fraction(1, 10**18) if b else quotient == ""
+    for sign, reference in COMPARISONS.items():
+        assert values_of(f"?a {sign} ?b", **columns) == [term(str(reference(*pair)).lower()) for pair in operands]
+
+
+@SEEDED
+@given(several(MOMENTS))
+def test_date_times_agree_with_pythons(moments):
+    moments += [moments[0].astimezone(UTC), moments[0] + timedelta(microseconds=1)]
+    terms = [literal(moment.isoformat(), XSD.dateTime) for moment in moments]
+    for sign, reference in COMPARISONS.items():
+        expected = [term(str(reference(a, b)).lower()) for a, b in product(moments, repeat=2)]
+        assert values_of(f"?a {sign} ?b", **pairs(terms)) == expected
+    for part in ("year", "month", "day"):
+        assert values_of(f"{part}(?a)", a=terms) == [term(str(getattr(moment, part))) for moment in moments]
+
+
+@pytest.mark.parametrize("datatype", [XSD.double, XSD.decimal])
+@SEEDED
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=20))
+def test_a_numeral_is_read_as_its_nearest_double(datatype, numbers):
+    lexicals = [format(number, form) for number in numbers for form in (".14e", "", ".3f", ".20f")]
+    lexicals = [lexical for lexical in lexicals if datatype == XSD.double or "e" not in lexical]
+    read = values_of("xsd:double(?a)", a=[literal(lexical, datatype) for lexical in lexicals])
+    assert [float(literal_parts(number).lexical) for number in read] == list(map(float, lexicals))

@@ -1,0 +1,110 @@
+from pathlib import Path
+
+import pytest
+
+from owlnest.errors import QueryError, SizeLimitError, TimeLimitError
+from owlnest.evaluation.functions import evaluate, holds
+from owlnest.graph.vocabulary import XSD, literal
+from owlnest.limits import Budget, Limits
+from owlnest.sparql.expressions import Call
+from owlnest.sparql.patterns import Variable
+from tests.evaluation.functions.harness import parse, setting, term, values_of
+
+LINES = Path(__file__).with_name("examples.txt").read_text(encoding="utf-8").splitlines()
+EXAMPLES = [line.split(" => ") for line in LINES if line and not line.startswith("#")]
+
+
+def integers(numbers):
+    return [literal(str(number), XSD.integer) for number in numbers]
+
+
+@pytest.mark.parametrize(("expression", "expected"), EXAMPLES)
+def test_an_expression_has_the_value_that_the_standard_gives(expression, expected):
+    assert values_of(expression) == [term(expected)]
+
+
+def test_every_example_copes_with_a_table_without_rows():
+    assert [values_of(expression, x=[]) for expression, _ in EXAMPLES] == [[]] * len(EXAMPLES)
+
+
+def test_a_filter_keeps_neither_false_rows_nor_errors():
+    table, env = setting(x=[*map(term, ["2", "0", '"2"', "error", "_:b0", "2.5"])])
+    assert holds(parse("?x > 1"), table, env).tolist() == [True, False, False, False, False, True]
+
+
+def test_rows_keep_their_places_across_blocks():
+    assert values_of("?x * 2", x=integers(range(70_000))) == integers(range(0, 140_000, 2))
+
+
+def test_each_row_can_have_its_own_pattern():
+    columns = {"x": ['"ab"', '"ab"', '"cd"', '"ab"'], "p": ['"a"', '"("', '"a"', '"b$"']}
+    assert values_of('REPLACE(?x, ?p, "-")', **columns) == ['"-b"', "", '"cd"', '"a-"']
+
+
+def test_a_sum_of_thousands_of_terms_needs_no_recursion():
+    expression = Variable("x")
+    for _ in range(3000):
+        expression = Call("+", (expression, term("1")))
+    assert values_of(expression, x=integers([5])) == integers([3005])
+
+
+@pytest.mark.parametrize("expression", ["BNODE()", 'BNODE("a")', "UUID()", "STRUUID()", "RAND()"])
+def test_generated_values_differ_from_row_to_row(expression):
+    assert len(set(values_of(expression, x=integers([1] * 50)))) == 50
+
+
+def test_a_labelled_blank_node_is_the_same_only_within_one_solution():
+    table, env = setting(x=integers([1, 2]))
+    first = evaluate(parse('BNODE("a")'), table, env)
+    again = evaluate(parse('BNODE("a")'), table.with_column(Variable("b"), first), env)
+    elsewhere = evaluate(parse('BNODE("a")'), table, env)
+    assert again.tolist() == first.tolist()
+    assert not set(elsewhere) & set(first)
+
+
+def test_now_is_one_moment_throughout_a_query():
+    table, env = setting(x=integers(range(40_000)))
+    assert len({*evaluate(parse("NOW()"), table, env), *evaluate(parse("NOW()"), table, env)}) == 1
+
+
+def test_a_term_that_oxigraph_refuses_is_an_error_only_in_its_own_row():
+    assert values_of("IRI(?x)", x=["<http://a/1>", "<http://a/%zz>", "<http://a/2>"]) == [
+        "<http://a/1>",
+        "",
+        "<http://a/2>",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("expression", "cause"),
+    [
+        (Call("<http://example.org/f>", ()), "unknown"),
+        (Call(XSD.integer, ()), "one argument"),
+        (r'REGEX("aa", "(a)\\1")', "Back-references"),
+        ('REGEX("ab", "a(?=b)")', "look-around"),
+        ('REGEX("a", "((a{1000}){1000}){1000}")', "too large"),
+    ],
+)
+def test_what_is_not_supported_is_refused_instead_of_dropping_rows(expression, cause):
+    with pytest.raises(QueryError, match=cause):
+        values_of(expression)
+
+
+@pytest.mark.parametrize(
+    "expression", ["CONCAT(?x, ?x, ?x, ?x, ?x, ?x)", 'REPLACE(?x, "a", ?x)', 'REPLACE(?x, ".+", "$0$0$0$0$0$0")']
+)
+def test_strings_that_outgrow_the_memory_limit_are_stopped(expression):
+    with pytest.raises(SizeLimitError, match="1 MiB"):
+        values_of(expression, Budget(Limits(max_memory_mb=1)), x=[literal("a" * 200_000)])
+
+
+def test_a_number_of_too_many_digits_is_refused_instead_of_rounded():
+    with pytest.raises(SizeLimitError, match="digits"):
+        values_of("?x * ?x", x=[literal("7" * 6000, XSD.integer)])
+
+
+def test_a_cancelled_query_stops():
+    budget = Budget()
+    budget.cancel()
+    with pytest.raises(TimeLimitError):
+        values_of("?x + 1", budget, x=integers([1]))

@@ -1,0 +1,47 @@
+import random
+
+import pytest
+
+from owlnest.evaluation.functions import order_rows
+from owlnest.sparql.expressions import OrderKey
+from tests.evaluation.functions.harness import parse, setting, term
+
+ASCENDING = [
+    *("error", "_:b0", ":a", "<http://example.org/a/b>", ":b"),
+    *('"-INF"^^xsd:double', "-2", "0.1", "0.10000000000000000001", '"9"^^xsd:byte', "1e1"),
+    *("9007199254740992", "9007199254740993", "9" * 400, '"INF"^^xsd:float', '"NaN"^^xsd:double', "false", "true"),
+    '"2000-01-01T05:00:00+06:00"^^xsd:dateTime',
+    '"2000-01-01T00:00:00"^^xsd:dateTime',
+    '"2000-01-01T00:00:00.00001Z"^^xsd:dateTime',
+    *('"-0044-03-15"^^xsd:date', '"1777-04-30"^^xsd:date'),
+    *('""', '"Z"', '"a"', '"a"@de', '"a"@en', r'"a\n"', '"a b"', '"é"', '"😀"'),
+    *('"b"^^:s', '"a"^^:t', '"b"^^:t', '"x"^^xsd:integer'),
+]
+
+
+def order(keys, **columns):
+    table, env = setting(**{name: [*map(term, column)] for name, column in columns.items()})
+    return order_rows([OrderKey(parse(key.lstrip("↓")), key.startswith("↓")) for key in keys], table, env).tolist()
+
+
+@pytest.mark.parametrize(("key", "expected"), [("?x", ASCENDING), ("↓?x", ASCENDING[::-1])])
+def test_terms_of_all_kinds_have_one_order(key, expected):
+    shuffled = random.Random(0).sample(ASCENDING, len(ASCENDING))
+    assert [shuffled[row] for row in order([key], x=shuffled)] == expected
+
+
+def test_the_next_key_decides_between_equal_values():
+    assert order(["?x", "↓?y"], x=["1", "1.0", "0", "01", "1e0"], y=["1", "4", "0", "2", "3"]) == [2, 1, 4, 3, 0]
+
+
+@pytest.mark.parametrize(("key", "expected"), [("?x", [1, 3, 0, 2]), ("↓?x", [0, 2, 1, 3])])
+def test_ties_keep_their_order_in_both_directions(key, expected):
+    assert order([key], x=["2", "1", "2", "1"]) == expected
+
+
+def test_an_error_sorts_first_like_an_unbound_variable():
+    assert order(["-?x"], x=["1", '"a"', "2"]) == [1, 2, 0]
+
+
+def test_no_rows_have_the_empty_order():
+    assert order(["?x"], x=[]) == []
