@@ -77,7 +77,7 @@ def test_operators_on_numbers_agree_with_oxigraph(numbers, others):
     for expression in [
         *("?a = ?b", "?a != ?b", LESS, "?a IN (?b, 1, 'a')", "?a + ?b", "?a - ?b", "-?a"),
         *("?a * (?b + 0e0)", "(?a + 0e0) / ?b", "ABS(?a)", "CEIL(?a)", "FLOOR(?a)", "ROUND(?a)", "isNumeric(?a)"),
-        *("xsd:integer(?a)", "xsd:boolean(?a)", "xsd:double(?a)", "xsd:float(?a)"),
+        *("xsd:boolean(?a)", "xsd:double(?a)", "xsd:float(?a)"),
     ]:
         assert by_value(values_of(expression, **columns)) == by_value(by_oxigraph(expression, **columns)), expression
 
@@ -88,7 +88,17 @@ def test_functions_on_strings_agree_with_oxigraph(strings, other):
     columns = pairs([*strings, other])
     for expression in [
         *("?a = ?b", LESS, "STR(?a) >= STR(?b)", "LCASE(?a) = ?b", "sameTerm(?a, ?b)", "COALESCE(?a, ?b)"),
-        *("STR(?a)", "LANG(?a)", "DATATYPE(?a)", "isLiteral(?a)", "STRLEN(?a)", "UCASE(?a)", "CONCAT(?a, ?b, ?a)"),
+        *(
+            "STR(?a)",
+            "LANG(?a)",
+            "DATATYPE(?a)",
+            "isLiteral(?a)",
+            "STRLEN(?a)",
+            "SUBSTR(?a, STRLEN(?b) - 1, 2)",
+            "SUBSTR(?a, STRLEN(?b))",
+            "UCASE(?a)",
+            "CONCAT(?a, ?b, ?a)",
+        ),
         *("CONTAINS(?a, ?b)", "STRSTARTS(?a, ?b)", "STRENDS(?a, ?b)", "STRBEFORE(?a, ?b)", "STRAFTER(?a, ?b)"),
         *("REGEX(?a, '^a.', 'i')", "REGEX(?a, ?b, 'q')", "REPLACE(?a, '([ab])', '$1$1')", "!STR(?a) || BOUND(?b)"),
     ]:

@@ -1,3 +1,4 @@
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -108,3 +109,50 @@ def test_a_cancelled_query_stops():
     budget.cancel()
     with pytest.raises(TimeLimitError):
         values_of("?x + 1", budget, x=integers([1]))
+
+
+AWKWARD_TERMS = [
+    *(
+        "error",
+        "_:b0",
+        ":a",
+        '""',
+        r'"\\("',
+        '"a"@en',
+        '"a"^^:t',
+        "true",
+        '"x"^^xsd:boolean',
+        "0",
+        "-7",
+        "9" * 400,
+        "0.5",
+    ),
+    *(
+        "0." + "0" * 400 + "1",
+        '"NaN"^^xsd:double',
+        '"-INF"^^xsd:float',
+        "1e308",
+        '""^^xsd:decimal',
+        '"1e39"^^xsd:float',
+    ),
+    *('"2000-01-01T00:00:00.00001"^^xsd:dateTime', '"-99999-01-01Z"^^xsd:date', '"x"^^xsd:date', '"P1Y"^^xsd:duration'),
+]
+CALLS = [
+    *(f"?a {sign} ?b" for sign in ["=", "<=", "+", "-", "*", "/", "||"]),
+    *(
+        f"{name}(?a, ?b)"
+        for name in ["SUBSTR", "CONCAT", "STRAFTER", "STRENDS", "REGEX", "STRDT", "STRLANG", "COALESCE"]
+    ),
+    *(f"{name}(?a)" for name in ["-", "ROUND", "STR", "LANG", "DATATYPE", "STRLEN", "UCASE", "IRI", "DAY", "SECONDS"]),
+    *(f"xsd:{name}(?a)" for name in ["integer", "byte", "decimal", "float", "boolean", "string", "dateTime"]),
+    *("IF(?a, ?b, 1)", "?a IN (?b, 'a', 0.5)", "REPLACE(?a, 'a', ?b)", "STRLEN(?a) / -?b < 1"),
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("expression", CALLS)
+def test_a_row_has_the_same_value_among_rows_of_all_kinds_as_alone(expression):
+    terms = [*map(term, AWKWARD_TERMS)]
+    rows = list(product(terms, terms if "?b" in expression else [""]))
+    together = values_of(expression, a=[a for a, _ in rows], b=[b for _, b in rows])
+    assert together == [values_of(expression, a=[a], b=[b])[0] for a, b in rows]

@@ -14,6 +14,7 @@ from owlnest.evaluation.functions.columns import (
     StringColumn,
     TermColumn,
     as_texts,
+    distinct_terms,
     kinds_where,
     where,
 )
@@ -115,7 +116,7 @@ def _sums(column: Column, groups: _Groups) -> Column:
 def _exact_sums(column: Column, groups: _Groups, kinds: Bytes) -> Column:
     """For the groups whose kind is not ERROR."""
     rows, env = kinds[groups.of_row] != Kind.ERROR, column.env
-    distinct, places = np.unique(column.ids[rows], return_inverse=True)
+    distinct, places = distinct_terms(column.ids[rows])
     numbers = np.fromiter(map(exact_value, env.texts(distinct)), object, len(distinct))
     members = _Groups(groups.of_row[rows], groups.total).members(numbers[places])
     with exact_arithmetic():

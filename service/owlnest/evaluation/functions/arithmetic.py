@@ -81,7 +81,7 @@ def _binary(sign: str, left: Column, right: Column) -> Column:
     operands = rounded_to_kind(first.numbers, kinds), rounded_to_kind(second.numbers, kinds)
     floating = rounded_to_kind(_ON_DOUBLES[sign](*operands), kinds)
     units, scales = _exact_units(sign, first, second)
-    numbers = np.where(is_exact, units / power_of_ten(scales) + 0.0, floating)
+    numbers = np.where(is_exact, units / power_of_ten(scales), floating)
     long = is_exact & ~(is_short(units) & np.isfinite(numbers))
     result = NumberColumn(kinds_where(~long, kinds), numbers, scales, left.env)
     if not long.any():

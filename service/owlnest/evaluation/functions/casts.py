@@ -65,7 +65,7 @@ def _to_exact(kind: Kind, column: Column) -> Column:
     floating = column.has(Kind.FLOAT, Kind.DOUBLE)
     convertible = column.has(Kind.INTEGER, Kind.BOOLEAN) & (np.isfinite(numbers) | ~floating)
     by_digits = convertible & (floating | (scales == LONG))
-    numbers = np.trunc(numbers) + 0.0 if kind == Kind.INTEGER else numbers
+    numbers = np.trunc(numbers) if kind == Kind.INTEGER else numbers
     short = NumberColumn(kinds_where(convertible & ~by_digits, kind), numbers, scales, column.env)
     if not by_digits.any():
         return short

@@ -17,7 +17,7 @@ from owlnest.evaluation.functions.spelling import spell_literals, spell_numbers
 from owlnest.evaluation.literals.cells import TAG_START, VALUE_START, Cells, cut_terms, span_texts
 from owlnest.evaluation.literals.datatypes import Kind
 from owlnest.evaluation.literals.values import Floats, Smalls, Values, is_numeric, read_values
-from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, as_ids
 from owlnest.graph.grouping import group_rows
 from owlnest.graph.vocabulary import XSD, literal
 
@@ -28,6 +28,7 @@ FALSE, ERROR, TRUE = np.arange(3, dtype=np.int8)
 
 _BOOLEAN_TERMS = [literal("false", XSD.boolean), "", literal("true", XSD.boolean)]
 _BATCH = 4096
+_DENSE = 8
 
 
 class Column(ABC):
@@ -92,8 +93,8 @@ class Column(ABC):
 class TermColumn(Column):
     """Terms as they were written. Each distinct one is read once."""
 
-    def __init__(self, ids: Ids, env: Environment, *, distinct: bool = False) -> None:
-        self.env, self.size, self._ids, self._known_distinct = env, len(ids), ids, distinct
+    def __init__(self, ids: Ids, env: Environment) -> None:
+        self.env, self.size, self._ids = env, len(ids), ids
 
     def stored(self) -> "TermColumn":
         return self
@@ -118,16 +119,16 @@ class TermColumn(Column):
         return self._spread(as_texts(span_texts(*self._cells, TAG_START)))
 
     @cached_property
-    def _distinct(self) -> tuple[Ids, Offsets]:
-        return group_rows([self._ids], self.size)
+    def _distinct(self) -> tuple[Ids, Ids]:
+        return distinct_terms(self._ids)
 
     @cached_property
     def _cells(self) -> tuple[Bytes, Cells]:
-        text, starts = self.env.terms.gather(self._ids if self._known_distinct else self._ids[self._distinct[1]])
+        text, starts = self.env.terms.gather(self._distinct[0])
         return text, cut_terms(text, starts)
 
     def _spread(self, of_distinct: NDArray[Any]) -> NDArray[Any]:
-        return of_distinct if len(of_distinct) == self.size else of_distinct.take(self._distinct[0])
+        return of_distinct.take(self._distinct[1])
 
 
 class Constant(Column):
@@ -154,6 +155,7 @@ class Constant(Column):
 
     @property
     def lexicals(self) -> Texts:
+        self.env.budget.reserve(len(self.term) * self.size)
         return self.single.lexicals.repeat(self.size)
 
     @property
@@ -167,6 +169,8 @@ class NumberColumn(Column):
     def __init__(self, kinds: Bytes, numbers: Floats, scales: Smalls | None, env: Environment) -> None:
         zeros = np.zeros(len(kinds), np.int16)
         scales = zeros if scales is None else scales * (kinds == Kind.DECIMAL.value)
+        # Only floats and doubles have a negative zero.
+        numbers = np.where(kinds < Kind.FLOAT.value, numbers + 0.0, numbers)
         self.env, self.size, self._values = env, len(kinds), Values(kinds, numbers, scales, zeros)
 
     @property
@@ -223,6 +227,18 @@ class TruthColumn(Column):
 
     def stored(self) -> TermColumn:
         return TermColumn(self.env.add(_BOOLEAN_TERMS)[self._truths], self.env)
+
+
+def distinct_terms(ids: Ids) -> tuple[Ids, Ids]:
+    """The distinct terms, and the place of each row's term among them."""
+    if len(ids) < _BATCH or ids.max() - ids.min() > _DENSE * len(ids):
+        places, firsts = group_rows([ids], len(ids))
+        return ids[firsts], places
+    # Terms that lie close together need no hashing, and are then read in the dictionary's own order.
+    least = ids.min()
+    present = np.zeros(ids.max() - least + 1, np.bool_)
+    present[ids - least] = True
+    return as_ids(present.nonzero()[0] + least), np.cumsum(present, dtype=np.int32)[ids - least] - 1
 
 
 def as_texts(strings: Sequence[str]) -> Texts:

@@ -19,7 +19,7 @@ from owlnest.sparql.patterns import Variable
 _BLOCK_ROWS = 1 << 15
 
 _BY_OXIGRAPH = (
-    *("IRI", "URI", "STRLANG", "LANGMATCHES", "SUBSTR", "ENCODE_FOR_URI"),
+    *("IRI", "URI", "STRLANG", "LANGMATCHES", "ENCODE_FOR_URI"),
     *("HOURS", "MINUTES", "SECONDS", "TIMEZONE", "TZ"),
     *("MD5", "SHA1", "SHA256", "SHA384", "SHA512"),
 )
@@ -45,6 +45,7 @@ _FUNCTIONS: dict[str, Callable[..., Column]] = {
     "DATATYPE": term_functions.datatype,
     "STRDT": term_functions.with_datatype,
     "STRLEN": strings.length,
+    "SUBSTR": strings.substring,
     "CONCAT": strings.concatenate,
     "REGEX": regex.matches,
     "REPLACE": regex.replace,
@@ -94,11 +95,11 @@ def _postfix(expression: Expression, env: Environment) -> Iterator[Variable | st
                 yield env.now
             case Call("CONCAT", ()):
                 yield '""'
-            case Call(function, (*rest, next_to_last, last)) if rest and function in _ASSOCIATIVE:
+            case Call(function, (first, *rest)) if rest and function in _ASSOCIATIVE:
                 # Two at a time, so that a long list never has all its columns in memory.
-                for argument in (last, next_to_last, *rest[:0:-1]):
+                for argument in reversed(rest):
                     pending += [_Apply(function, 2), argument]
-                pending.append(rest[0])
+                pending.append(first)
             case Call(function, arguments):
                 _check_cast(step)
                 pending += [_Apply(function, len(arguments)), *reversed(arguments)]
@@ -119,7 +120,7 @@ def _blocks(expression: Expression, table: Table, serials: range, env: Environme
     steps = list(_postfix(expression, env))
     terms = list(dict.fromkeys(step for step in steps if isinstance(step, str)))
     ids = env.add(terms)
-    constants = {term: TermColumn(ids[place : place + 1], env, distinct=True) for place, term in enumerate(terms)}
+    constants = {term: TermColumn(ids[place : place + 1], env) for place, term in enumerate(terms)}
     variables = {step for step in steps if isinstance(step, Variable)}
     for start in range(0, table.size, _BLOCK_ROWS):
         rows = slice(start, start + _BLOCK_ROWS)

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from owlnest.evaluation.functions.columns import Column, TermColumn, Texts, kinds_among
+from owlnest.evaluation.functions.columns import Column, TermColumn, Texts, distinct_terms, kinds_among
 from owlnest.evaluation.functions.comparison import FAMILIES, tie_breakers
 from owlnest.evaluation.functions.environment import Environment
 from owlnest.evaluation.functions.evaluator import evaluate
@@ -15,7 +15,7 @@ from owlnest.evaluation.literals.datatypes import Kind
 from owlnest.evaluation.literals.numerals import LONG
 from owlnest.evaluation.table import Table
 from owlnest.graph.arrays import Ids, Mask, Offsets, as_ids
-from owlnest.graph.grouping import group_rows, rows_by_group
+from owlnest.graph.grouping import rows_by_group
 from owlnest.sparql.expressions import OrderKey
 
 # Kinds of one section are sorted together, and the sections follow each other.
@@ -36,8 +36,8 @@ def order_rows(keys: Sequence[OrderKey], table: Table, env: Environment) -> Offs
 
 def rank_terms(ids: Ids, env: Environment) -> Ids:
     """Each term's place in the order, from 0. Equal values, such as 1 and 1.0, share a place."""
-    places, firsts = group_rows([ids], len(ids))
-    column = TermColumn(ids[firsts], env, distinct=True)
+    distinct, places = distinct_terms(ids)
+    column = TermColumn(distinct, env)
     sections = _SECTIONS.take(column.kinds)
     ranks, taken = np.empty(column.size, np.int32), 0
     for section in kinds_among(sections):

@@ -28,7 +28,7 @@ def spell_numbers(numbers: Floats, kind: Kind) -> list[str]:
         case Kind.INTEGER:
             lexicals = numbers.astype(np.int64).tolist()
         case Kind.DECIMAL:
-            lexicals = map(_positional, (numbers + 0.0).tolist())
+            lexicals = map(_positional, numbers.tolist())
         case Kind.FLOAT:
             lexicals = (_floating(float(str(number))) for number in numbers.astype(np.float32))
         case _:

@@ -1,7 +1,7 @@
 """The common functions on strings. Each maps one of Python's own string methods over a column."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from owlnest.evaluation.functions.columns import (
     truths_of,
 )
 from owlnest.evaluation.literals.datatypes import Kind
-from owlnest.graph.arrays import Mask
+from owlnest.graph.arrays import Mask, Offsets
 
 TESTS: dict[str, Callable[[str, str], bool]] = {
     "CONTAINS": operator.contains,
@@ -24,6 +24,8 @@ TESTS: dict[str, Callable[[str, str], bool]] = {
 }
 CASES = {"UCASE": str.upper, "LCASE": str.lower}
 SIDES = {"STRBEFORE": 0, "STRAFTER": 2}
+
+_BEYOND_ANY_STRING = 2**53
 
 
 def languages(column: Column) -> Texts | None:
@@ -35,6 +37,18 @@ def languages(column: Column) -> Texts | None:
 def length(column: Column) -> Column:
     lengths = np.fromiter(map(len, column.lexicals), np.float64, column.size)
     return NumberColumn(kinds_where(column.is_string(), Kind.INTEGER), lengths, None, column.env)
+
+
+def substring(text: Column, start: Column, count: Column | None = None) -> Column:
+    """The characters at the positions from `start` to before `start + count`, where the first is at 1."""
+    valid = text.is_string() & start.has(Kind.INTEGER)
+    first = _position(start) - 1
+    if count is None:
+        last = np.full(text.size, _BEYOND_ANY_STRING)
+    else:
+        valid, last = valid & count.has(Kind.INTEGER), first + _position(count)
+    slices = map(slice, np.maximum(first, 0).tolist(), np.maximum(last, 0).tolist())
+    return StringColumn(valid, _mapped(operator.getitem, text, slices), languages(text), text.env)
 
 
 def change_case(function: str, column: Column) -> Column:
@@ -55,7 +69,7 @@ def cut(function: str, text: Column, part: Column) -> Column:
         return (whole.partition(separator) if separator else ("", "", whole))[side]
 
     found = np.fromiter(map(operator.contains, text.lexicals, part.lexicals), np.bool_, text.size)
-    pieces, tags = np.where(found, _mapped(piece, text, part), ""), languages(text)
+    pieces, tags = np.where(found, _mapped(piece, text, part.lexicals), ""), languages(text)
     return StringColumn(_compatible(text, part), pieces, tags if tags is None else np.where(found, tags, ""), text.env)
 
 
@@ -69,9 +83,13 @@ def concatenate(first: Column, second: Column | None = None) -> Column:
     return StringColumn(first.is_string() & second.is_string(), first.lexicals + second.lexicals, tags, first.env)
 
 
-def _mapped(function: Callable[..., str], *columns: Column) -> Texts:
-    columns[0].env.budget.reserve(sum(map(len, columns[0].lexicals)))
-    return np.fromiter(map(function, *(column.lexicals for column in columns)), object, columns[0].size)
+def _mapped(function: Callable[..., str], text: Column, *more: Iterable[object]) -> Texts:
+    text.env.budget.reserve(sum(map(len, text.lexicals)))
+    return np.fromiter(map(function, text.lexicals, *more), object, text.size)
+
+
+def _position(integers: Column) -> Offsets:
+    return np.nan_to_num(integers.values.numbers).clip(-_BEYOND_ANY_STRING, _BEYOND_ANY_STRING).astype(np.int64)
 
 
 def _compatible(text: Column, part: Column) -> Mask:
