@@ -38,12 +38,12 @@ class Column(ABC):
     size: int
 
     @abstractmethod
-    def stored(self) -> "TermColumn":
+    def _store(self) -> "TermColumn":
         """The same values as terms. A computed column has to spell them and add them to the dictionary."""
 
     @cached_property
     def _stored(self) -> "TermColumn":
-        return self.stored()
+        return self._store()
 
     @property
     def ids(self) -> Ids:
@@ -96,7 +96,7 @@ class TermColumn(Column):
     def __init__(self, ids: Ids, env: Environment) -> None:
         self.env, self.size, self._ids = env, len(ids), ids
 
-    def stored(self) -> "TermColumn":
+    def _store(self) -> "TermColumn":
         return self
 
     @property
@@ -137,7 +137,7 @@ class Constant(Column):
     def __init__(self, term: str, single: TermColumn, size: int) -> None:
         self.env, self.size, self.term, self.single = single.env, size, term, single
 
-    def stored(self) -> TermColumn:
+    def _store(self) -> TermColumn:
         return TermColumn(self.ids, self.env)
 
     @property
@@ -177,7 +177,7 @@ class NumberColumn(Column):
     def values(self) -> Values:
         return self._values
 
-    def stored(self) -> TermColumn:
+    def _store(self) -> TermColumn:
         ids = np.full(self.size, NO_TERM, np.int32)
         for kind in kinds_among(self.kinds[self.kinds != Kind.ERROR.value]):
             rows = self.has(kind)
@@ -209,7 +209,7 @@ class StringColumn(Column):
     def tags(self) -> Texts:
         return self._languages
 
-    def stored(self) -> TermColumn:
+    def _store(self) -> TermColumn:
         valid = self.is_string()
         suffixes = [language and f"@{language}" for language in self._languages[valid].tolist()]
         return literal_column(valid, self._lexicals[valid].tolist(), suffixes, self.env)
@@ -225,7 +225,7 @@ class TruthColumn(Column):
     def truths(self) -> Truths:
         return self._truths
 
-    def stored(self) -> TermColumn:
+    def _store(self) -> TermColumn:
         return TermColumn(self.env.add(_BOOLEAN_TERMS)[self._truths], self.env)
 
 

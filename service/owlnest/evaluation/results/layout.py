@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,8 @@ from owlnest.graph.arrays import Bytes, Ids, Offsets, copy_into, inlined, kernel
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 
-_BLOCK_CELLS = 4096  # A block's text stays in the processor's cache from gathering to writing.
+_TYPICAL_TERM = 64
+_BLOCK_BYTES = 1 << 18  # A block's text stays in the processor's cache from gathering to writing.
 
 # The pieces of text that the kernel copies: one for each byte of a value, four around cells, and then three for each
 # column and shape, which are what a template has before, between and after its two holes.
@@ -56,10 +58,24 @@ class Layout:
     """Run in order over each block, to mark the shapes that only this format has."""
 
 
+class _Pieces(NamedTuple):
+    """A layout for some columns, as the kernel reads it."""
+
+    text: Bytes
+    offsets: Offsets
+    """Piece i is `text[offsets[i]:offsets[i + 1]]`."""
+    holes: NDArray[np.int64]
+    """`holes[column, shape]` says what fills the two holes of that template."""
+    row_size: int
+    """The most bytes that the pieces add to a row."""
+    growth: int
+    """The most bytes that one byte of a term becomes."""
+
+
 def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, budget: Budget) -> Iterator[memoryview]:
     """The text of a matrix of terms, which has a column for each name, in blocks."""
-    pieces, offsets, holes = _compile(layout, names)
-    step = _BLOCK_CELLS // (len(names) + 1) + 1
+    pieces, offsets, holes, row_size, growth = _compile(layout, names)
+    step = _BLOCK_BYTES // (row_size + _TYPICAL_TERM * len(names) + 1) + 1
     for first in range(0, len(rows), step):
         block = rows[first : first + step]
         budget.check()
@@ -67,12 +83,13 @@ def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, 
         cells = cut_terms(text, starts)
         for mark in layout.passes:
             mark(text, cells)
-        yield _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None).data
+        out = np.empty(len(block) * row_size + len(text) * growth, np.uint8)
+        end = _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None, out)
+        yield out.data[:end]
 
 
 @lru_cache(maxsize=256)
-def _compile(layout: Layout, names: tuple[str, ...]) -> tuple[Bytes, Offsets, NDArray[np.int64]]:
-    """The pieces as consecutive bytes, where each starts, and `holes[column, shape]`: what fills that template."""
+def _compile(layout: Layout, names: tuple[str, ...]) -> _Pieces:
     escapes = {ord(character): text.encode() for character, text in (layout.escapes or {}).items()}
     pieces = [escapes.get(byte, bytes([byte])) for byte in range(256)]
     pieces += [text.encode() for text in (layout.row_start, layout.between_cells, layout.row_end, layout.between_rows)]
@@ -84,8 +101,11 @@ def _compile(layout: Layout, names: tuple[str, ...]) -> tuple[Bytes, Offsets, ND
             pieces += [part.replace("$name", name).encode() for part in parts[0:5:2]]
             if shape in templates:
                 holes[column, shape] = [_HOLES.get(part, _NO_HOLE) for part in parts[1:4:2]]
-    offsets = offsets_of(np.array([len(piece) for piece in pieces]))
-    return np.frombuffer(bytearray().join(pieces), np.uint8), offsets, holes
+    lengths = np.array([len(piece) for piece in pieces])
+    cell_sizes = lengths[_TEMPLATES:].reshape(len(names), _SHAPES, 3).sum(axis=2).max(axis=1) + lengths[_BETWEEN_CELLS]
+    row_size = int(lengths[_ROW_START:_TEMPLATES].sum() + cell_sizes.sum())
+    text = np.frombuffer(bytearray().join(pieces), np.uint8)
+    return _Pieces(text, offsets_of(lengths), holes, row_size, int(lengths[:_ROW_START].max()))
 
 
 @kernel
@@ -98,10 +118,9 @@ def _fill(
     offsets: Offsets,
     holes: NDArray[np.int64],
     unescape: bool,
-) -> Bytes:
-    """Write `cells`, which lie row by row. `continued` says that rows came before."""
-    lengths = offsets[1:] - offsets[:-1]
-    out = np.empty(len(text) * lengths[:256].max() + (4 * len(cells) + 3 * row_count) * lengths.max(), np.uint8)
+    out: Bytes,
+) -> int:
+    """Write `cells`, which lie row by row, and return where they end. `continued` says that rows came before."""
     end = 0
     for row in range(row_count):
         if row or continued:
@@ -128,7 +147,7 @@ def _fill(
                     end = _put(text, cells[cell, hole], cells[cell, hole + 1], out, end)
                 end = _put_piece(pieces, offsets, piece + place + 1, out, end)
         end = _put_piece(pieces, offsets, _ROW_END, out, end)
-    return out[:end]
+    return end
 
 
 @inlined
