@@ -18,7 +18,7 @@ from owlnest.evaluation.literals.cells import (
     Shape,
     cut_terms,
 )
-from owlnest.graph.arrays import Bytes, Ids, Offsets, copy_into, inlined, kernel, offsets_of
+from owlnest.graph.arrays import Bytes, Ids, Offsets, inlined, kernel, offsets_of
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 
@@ -152,7 +152,9 @@ def _fill(
 
 @inlined
 def _put(source: Bytes, start: int, stop: int, out: Bytes, end: int) -> int:
-    copy_into(source[start:stop], out[end:])
+    """Unsigned positions spare the checks for negative ones, and slices would cost more than these short copies."""
+    for step in range(np.uint64(stop - start)):
+        out[np.uint64(end) + step] = source[np.uint64(start) + step]
     return end + stop - start
 
 
@@ -179,7 +181,9 @@ def _put_escaped(value: Bytes, pieces: Bytes, offsets: Offsets, out: Bytes, end:
         elif code == BACKSLASH:
             code = np.int64(_UNESCAPED[value[position]])
             position += 1
-        for source in range(offsets[code], offsets[code + 1]):
-            out[end] = pieces[source]
+        if offsets[code + 1] - offsets[code] == 1:
+            out[end] = pieces[offsets[code]]
             end += 1
+        else:
+            end = _put_piece(pieces, offsets, code, out, end)
     return end
