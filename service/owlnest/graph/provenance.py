@@ -1,13 +1,9 @@
 """What a dataset knows beside its triples: what the documents that it was read from said about themselves."""
 
-import base64
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from owlnest.graph.edges import Triples
 
@@ -55,33 +51,3 @@ class Provenance:
     @cached_property
     def _files(self) -> dict[tuple[int, ...], str]:
         return {tuple(triple): file for file, triples in reversed(self.origins) for triple in triples.tolist()}
-
-    def to_json(self) -> dict[str, Any]:
-        """A value for `json.dumps`. It holds term numbers, so store it with the dictionary that it came with."""
-        return {
-            "prefixes": dict(self.prefixes),
-            "blank_count": self.blank_count,
-            "unread": [list(pair) for pair in self.unread],
-            "origins": [[file, _packed(triples)] for file, triples in self.origins],
-            "aliases": [[iri, list(witness)] for iri, witness in self.aliases],
-            "cited": list(self.cited),
-        }
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Provenance":
-        return cls(
-            stored["prefixes"],
-            stored["blank_count"],
-            tuple((statement, file) for statement, file in stored["unread"]),
-            tuple(Origin(file, _unpacked(triples)) for file, triples in stored["origins"]),
-            tuple(Alias(iri, tuple(witness)) for iri, witness in stored["aliases"]),
-            tuple(stored["cited"]),
-        )
-
-
-def _packed(triples: Triples) -> str:
-    return base64.b64encode(zlib.compress(triples.astype("<i4").tobytes(), 1)).decode()
-
-
-def _unpacked(text: str) -> Triples:
-    return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<i4").astype(np.int32).reshape(-1, 3)

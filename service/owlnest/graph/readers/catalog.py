@@ -2,10 +2,9 @@
 
 import re
 
-from owlnest.errors import DocumentError
-from owlnest.graph.readers.iris import resolved
 from owlnest.graph.readers.markup import XmlReader, local_name
 from owlnest.graph.readers.source import Source
+from owlnest.graph.readers.spelling import resolved
 
 CATALOG_NAME = "catalog-v001.xml"
 
@@ -16,18 +15,14 @@ def read_catalog(source: Source) -> dict[str, str]:
     bases = [source.base]
 
     def start(element: str, attributes: dict[str, str]) -> None:
-        try:
-            bases.append(resolved(attributes.get("xml:base", ""), bases[-1]))
-            if local_name(element) == "uri" and attributes.keys() >= {"name", "uri"}:
-                # Protégé writes `file:/path`, and on Windows backslashes.
-                location = re.sub(r"^file:/(?!/)", "file:///", attributes["uri"].replace("\\", "/"))
-                locations.setdefault(attributes["name"], resolved(location, bases[-1]))
-        except DocumentError as error:
-            raise reader.error(error.message) from None
+        bases.append(resolved(attributes.get("xml:base", ""), bases[-1]))
+        if local_name(element) == "uri" and attributes.keys() >= {"name", "uri"}:
+            # Protégé writes `file:/path`, and on Windows backslashes.
+            location = re.sub(r"^file:/(?!/)", "file:///", attributes["uri"].replace("\\", "/"))
+            locations.setdefault(attributes["name"], resolved(location, bases[-1]))
 
     def end(_element: str) -> None:
         bases.pop()
 
-    reader = XmlReader(start, end, lambda _text: None)
-    reader.read(source)
+    XmlReader(start, end, lambda _text: None).read(source)
     return locations

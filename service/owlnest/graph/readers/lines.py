@@ -17,7 +17,7 @@ from owlnest.graph.dataset import NO_QUADS, Quads
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import XSD
 
-_RDF_STAR = "RDF-star's quoted triples and annotations are not supported. Describe the statement with rdf:Statement."
+RDF_STAR = "RDF-star's quoted triples and annotations are not supported. Describe the statement with rdf:Statement."
 
 _BATCH_BYTES = 1 << 20
 _PARSER_PLACE = re.compile(r"^Parser error (at|between) .*?: ")
@@ -71,7 +71,7 @@ class QuadCollector:
             self.add(pyoxigraph.parse(defused(b"".join(lines)), syntax))
         except (SyntaxError, DocumentError) as failure:
             if not self._numbered:
-                raise DocumentError(_RDF_STAR if isinstance(failure, SyntaxError) else str(failure)) from None
+                raise DocumentError(RDF_STAR if isinstance(failure, SyntaxError) else str(failure)) from None
             # Each line stands alone, so one of them fails alone.
             for number, line in zip(numbers, lines, strict=True):
                 try:
@@ -95,7 +95,7 @@ def parser_error(error: SyntaxError, first_line: int = 1) -> DocumentError:
     """Oxigraph's complaint about text that began on this line of its document."""
     message = _PARSER_PLACE.sub("", error.msg)
     if message == "Invalid IRI code point '<'":
-        message = f"An IRI cannot hold '<'. If this is `<<`: {_RDF_STAR}"
+        message = f"An IRI cannot hold '<'. If this is `<<`: {RDF_STAR}"
     return DocumentError(message, line=error.lineno and error.lineno + first_line - 1, column=error.offset)
 
 

@@ -1,9 +1,10 @@
 """XML, read safely: entities that the document defines are expanded, and nothing outside it is ever opened."""
 
 import re
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain
+from typing import Any
 from xml.parsers import expat
 
 from owlnest.errors import DocumentError
@@ -12,6 +13,8 @@ from owlnest.graph.readers.source import Source
 _MAX_ENTITIES = 2_000
 _MAX_ENTITY_LENGTH = 100_000
 _REFERENCE = re.compile(r"&([^&;#]+);")
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
+_IN_ATTRIBUTE = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#x9;", "\n": "&#xA;", "\r": "&#xD;"})
 _SELF_CONTAINED = "Owlnest opens nothing outside the document. Put its text in the document."
 _BOMB = "The entities expand to too much text, or to themselves. Write their values out."
 
@@ -26,21 +29,18 @@ class XmlReader:
         self._parser = parser = expat.ParserCreate("utf-8")
         self._entities: dict[str, str] = {}
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-        parser.StartDoctypeDeclHandler, parser.EndDoctypeDeclHandler = self._check_doctype, self._check_entities
-        parser.EntityDeclHandler = self._note_entity
-        parser.NotStandaloneHandler = self._refuse_parameter_entity
+        parser.StartElementHandler, parser.EndElementHandler = self._placed(start), self._placed(end)
+        parser.CharacterDataHandler = self._placed(text)
+        parser.EndDoctypeDeclHandler = self._placed(self._check_entities)
+        parser.EntityDeclHandler = self._placed(self._note_entity)
+        parser.NotStandaloneHandler = self._placed(self._refuse_outside_parts)
 
     @property
     def place(self) -> tuple[int, int]:
         """The line and column of the part that a handler is being called for."""
         return self._parser.CurrentLineNumber, self._parser.CurrentColumnNumber + 1
 
-    def error(self, message: str) -> DocumentError:
-        line, column = self.place
-        return DocumentError(message, line=line, column=column)
-
-    def steps(self, source: Source) -> Generator[None]:
+    def steps(self, source: Source) -> Iterator[None]:
         """Read the document, and pause after each block."""
         with source.blocks() as blocks:
             for block in chain([_declaration_first(next(blocks))], blocks, [None]):
@@ -56,20 +56,28 @@ class XmlReader:
         for _ in self.steps(source):
             pass
 
-    def _check_doctype(self, _name: str, system: str | None, _public: str | None, _has_subset: bool) -> None:
-        if system is not None:
-            raise self.error(f"The DTD {system} is external, and {_SELF_CONTAINED}")
+    def _placed(self, handler: Callable[..., Any]) -> Callable[..., Any]:
+        """The handler, with a place for each of its errors that has none."""
 
-    def _refuse_parameter_entity(self) -> int:
+        def placed(*arguments: Any) -> None:
+            try:
+                handler(*arguments)
+            except DocumentError as error:
+                line, column = (error.line, error.column) if error.line else self.place
+                raise DocumentError(error.message, line=line, column=column) from None
+
+        return placed
+
+    def _refuse_outside_parts(self) -> None:
         # Expat would go on, and drop every entity that it then finds undefined.
-        raise self.error(f"The DTD has an external part or a parameter entity, and {_SELF_CONTAINED}")
+        raise DocumentError(f"The DTD is external, or uses a parameter entity, and {_SELF_CONTAINED}")
 
     def _note_entity(self, name: str, _is_parameter: bool, value: str | None, *_location: str | None) -> None:
         if value is None:
-            raise self.error(f"The entity {name} is external, and {_SELF_CONTAINED}")
+            raise DocumentError(f"The entity {name} is external, and {_SELF_CONTAINED}")
         self._entities[name] = value
         if len(self._entities) > _MAX_ENTITIES:
-            raise self.error(f"There are more than {_MAX_ENTITIES} entities. Write their values out.")
+            raise DocumentError(f"There are more than {_MAX_ENTITIES} entities. Write their values out.")
 
     def _check_entities(self) -> None:
         references = {name: _REFERENCE.findall(value) for name, value in self._entities.items()}
@@ -80,9 +88,56 @@ class XmlReader:
                     map(lengths.__getitem__, references.get(name, ()))
                 )
                 if lengths[name] > _MAX_ENTITY_LENGTH:
-                    raise self.error(_BOMB)
+                    raise DocumentError(_BOMB)
         except CycleError:
-            raise self.error(_BOMB) from None
+            raise DocumentError(_BOMB) from None
+
+
+class CanonicalXml:
+    """Writes the content of an element in exclusive canonical form, which is an XML literal's lexical form."""
+
+    def __init__(self, namespaces: dict[str, str]) -> None:
+        self._pieces: list[str] = []
+        self._scopes = [(namespaces, {"": ""})]
+        """For each open element, the namespaces in force, and those that have been written."""
+
+    def __str__(self) -> str:
+        return "".join(self._pieces)
+
+    @property
+    def depth(self) -> int:
+        return len(self._scopes) - 1
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        namespaces, written = self._scopes[-1][0] | declarations(attributes), self._scopes[-1][1]
+        keys = [key for key in attributes if key.partition(":")[0] != "xmlns"]
+        keys.sort(key=lambda key: expanded(key, namespaces) if ":" in key else ("", key))
+        names = sorted({name, *(key for key in keys if ":" in key and not key.startswith("xml:"))})
+        used = {one.rpartition(":")[0]: expanded(one, namespaces)[0] for one in names}
+        new = [(f"xmlns:{prefix}".rstrip(":"), iri) for prefix, iri in sorted(used.items() - written.items())]
+        pairs = [*new, *((key, attributes[key]) for key in keys)]
+        self._pieces += ["<", name, *(f' {key}="{value.translate(_IN_ATTRIBUTE)}"' for key, value in pairs), ">"]
+        self._scopes.append((namespaces, written | used))
+
+    def text(self, text: str) -> None:
+        self._pieces.append(text.translate(_IN_TEXT))
+
+    def end(self, name: str) -> None:
+        self._scopes.pop()
+        self._pieces.append(f"</{name}>")
+
+
+def declarations(attributes: Mapping[str, str]) -> dict[str, str]:
+    """The namespaces that these attributes declare, by prefix."""
+    return {key[len("xmlns:") :]: iri for key, iri in attributes.items() if key.partition(":")[0] == "xmlns"}
+
+
+def expanded(name: str, namespaces: Mapping[str, str]) -> tuple[str, str]:
+    """An element's namespace, which may be empty, and its local name."""
+    prefix, _, local = name.rpartition(":")
+    if prefix not in namespaces and prefix not in ("", "xml"):
+        raise DocumentError(f"The prefix {prefix}: of {name} is not declared.")
+    return namespaces.get(prefix, "http://www.w3.org/XML/1998/namespace" if prefix else ""), local
 
 
 def local_name(name: str) -> str:

@@ -1,116 +1,225 @@
-"""RDF/XML. Expat reads the XML, and Oxigraph the RDF in it.
+"""RDF/XML, whose elements are by turns nodes and properties.
 
-On its own Oxigraph knows only the simplest entities, does not notice a file that is cut short, and gives no place for
-an error. So it is handed plain XML, one element at a time.
+Oxigraph's reader refuses valid documents, takes one that is cut short, and gives no place for an error; rdflib's
+rewrites literals and passes over misplaced text. So this one follows the W3C's grammar directly.
 """
 
-from collections.abc import Generator, Iterator
-from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field
+from itertools import count, pairwise
+from typing import NamedTuple
 
-from pyoxigraph import RdfFormat
+import numpy as np
 
 from owlnest.errors import DocumentError
+from owlnest.graph.arrays import NO_TERM
 from owlnest.graph.dataset import Document
-from owlnest.graph.readers.iris import escaped, is_absolute, resolved
-from owlnest.graph.readers.markup import XmlReader, local_name
-from owlnest.graph.readers.rdf import parse
+from owlnest.graph.readers.lines import RDF_STAR
+from owlnest.graph.readers.markup import CanonicalXml, XmlReader, declarations, expanded
 from owlnest.graph.readers.source import Source
-from owlnest.graph.vocabulary import RDF
+from owlnest.graph.readers.spelling import blank, is_absolute, resolved, tagged
+from owlnest.graph.terms import Terms
+from owlnest.graph.vocabulary import RDF, literal
 
-_MAX_DEPTH = 5_000  # Oxigraph's time is quadratic in the depth.
+_SYNTAX_NAMES = {RDF[name]: name for name in ("about", "ID", "nodeID", "resource", "datatype", "parseType")}
+_RESERVED = {*_SYNTAX_NAMES, RDF.RDF, RDF.aboutEach, RDF.aboutEachPrefix, RDF.bagID}
 _UNQUALIFIED = {"about", "ID", "resource", "parseType", "type"}
 """The attributes that old documents may write without RDF's namespace."""
-_IRI_VALUED = {"about", "resource", "datatype", "type"}
-_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
-_IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+
+
+class _Scope(NamedTuple):
+    namespaces: dict[str, str]
+    base: str
+    language: str
+
+    def iri(self, reference: str) -> str:
+        return f"<{resolved(reference, self.base)}>"
+
+    def name(self, name: str) -> str:
+        namespace, local = expanded(name, self.namespaces)
+        if not namespace:
+            raise DocumentError(f"{name} is in no namespace, and RDF/XML needs one.")
+        return self.iri(namespace + local)
+
+    def string(self, text: str) -> str:
+        return tagged(text, self.language) if self.language else literal(text)
+
+
+@dataclass(slots=True)
+class _Node:
+    """An open element whose children are properties."""
+
+    scope: _Scope
+    term: str
+    member_count: int = 0
+
+
+@dataclass(slots=True)
+class _Property:
+    """An open element whose children are nodes, or that holds text. The document's root is one without a subject."""
+
+    scope: _Scope
+    subject: str = ""
+    predicate: str = ""
+    syntax: dict[str, str] = field(default_factory=dict)
+    nodes: list[str] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
 
 
 def read_rdf_xml(source: Source) -> Document:
-    plain = _PlainXml(source)
-    elements = plain.elements()
-    try:
-        document = parse(source, elements, RdfFormat.RDF_XML)
-    except DocumentError as error:
-        line, column = (error.line, error.column) if error.line else plain.place
-        raise DocumentError(error.message, line=line, column=column) from None
-    finally:
-        elements.close()
-    return replace(document, prefixes=plain.prefixes, aliases=plain.aliases)
+    return _RdfXml(source).document()
 
 
-class _PlainXml:
-    """Writes a document again without its DTD, entities, CDATA sections and comments."""
-
+class _RdfXml:
     def __init__(self, source: Source) -> None:
-        self.prefixes: dict[str, str] = {}
-        self.aliases: tuple[str, ...] = ()
-        self.place: tuple[int | None, int | None] = (None, None)
-        """Where the element that was last handed out begins."""
         self._source = source
-        self._reader = XmlReader(self._start, self._end, self._text)
-        self._bases = [source.base]
-        self._literal_depth = _MAX_DEPTH + 1
-        """How deep the open XML literal began. Within one, attributes are not RDF's."""
-        self._elements: list[tuple[tuple[int, int], list[str]]] = []
-        self._pieces: list[str] = []
+        self._open: list[_Node | _Property] = [_Property(_Scope({}, source.base, ""))]
+        self._markup: CanonicalXml | None = None
+        """The XML literal that is open."""
+        self._blanks = (f"_:m{number}" for number in count())
+        self._terms: list[str] = []
+        self._prefixes: dict[str, str] = {}
+        self._aliases: tuple[str, ...] = ()
 
-    def elements(self) -> Generator[bytes]:
-        """Each start tag, with all that follows up to the next."""
-        with closing(self._reader.steps(self._source)) as steps:
-            for _ in steps:
-                elements, self._pieces = self._elements, []
-                self._elements = [(elements[-1][0], self._pieces)] if elements else []
-                for self.place, pieces in elements:
-                    yield "".join(pieces).encode()
+    def document(self) -> Document:
+        terms, parts = Terms(), []
+        for _ in XmlReader(self._start, self._end, self._text).steps(self._source):
+            parts.append(terms.add_all(self._terms).reshape(-1, 3))
+            self._terms.clear()
+        quads = np.insert(np.concatenate(parts), 3, NO_TERM, axis=1)
+        return Document(self._source.name, terms, quads, self._prefixes, aliases=self._aliases)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        depth = len(self._bases)
-        if depth > _MAX_DEPTH:
-            raise self._reader.error(f"The XML is nested more than {_MAX_DEPTH} levels deep. Flatten it.")
-        self._bases.append(self._bases[-1])
-        if attributes and depth <= self._literal_depth:
-            attributes = dict(self._mended(attributes))
-        written = "".join([f' {key}="{value.translate(_IN_ATTRIBUTE)}"' for key, value in attributes.items()])
-        self._pieces = [f"<{name}{written}>"]
-        self._elements.append((self._reader.place, self._pieces))
-
-    def _end(self, name: str) -> None:
-        self._bases.pop()
-        if len(self._bases) == self._literal_depth:
-            self._literal_depth = _MAX_DEPTH + 1
-        self._pieces.append(f"</{name}>")
+        if self._markup:
+            self._markup.start(name, attributes)
+            return
+        parent = self._open[-1]
+        scope = self._scope(parent.scope, attributes)
+        term = scope.name(name)
+        if term == RDF.RDF and len(self._open) == 1:
+            self._open.append(_Property(scope))
+        elif term in _RESERVED or term == (RDF.Description if isinstance(parent, _Node) else RDF.li):
+            raise DocumentError(f"RDF/XML does not allow the element {name} here.")
+        elif isinstance(parent, _Node):
+            self._open.append(self._property(parent, term, scope, *_attributes(scope, attributes)))
+        else:
+            self._open.append(node := self._node(term, scope, *_attributes(scope, attributes)))
+            if parent.subject:
+                parent.nodes.append(node.term)
 
     def _text(self, text: str) -> None:
-        self._pieces.append(text.translate(_IN_TEXT))
+        element = self._open[-1]
+        if self._markup:
+            self._markup.text(text)
+        elif isinstance(element, _Property) and element.subject:
+            element.text.append(text)
+        elif not text.isspace():
+            raise DocumentError(f"The text {text.strip()[:40]!r} is not the value of any property.")
 
-    def _mended(self, attributes: dict[str, str]) -> Iterator[tuple[str, str]]:
-        """The attributes as Oxigraph needs them. Prefixes and bases are noted on the way."""
-        for key, value in attributes.items():
-            name = local_name(key)
-            if name == "parseType" and value not in ("Resource", "Collection"):
-                self._literal_depth, value = len(self._bases) - 1, "Literal"
-            if key == "xml:base":
-                yield key, self._rebase(value)
-            elif key == "xml:lang":
-                yield key, value.replace("_", "-")
-            elif key.partition(":")[0] == "xmlns":
-                self._bind(key[len("xmlns:") :], value)
-                yield key, value
-            elif key in _UNQUALIFIED:
-                yield "xmlns:unqualified", RDF.base
-                yield f"unqualified:{key}", escaped(value) if name in _IRI_VALUED else value
-            elif name in _IRI_VALUED and self.prefixes.get(key.partition(":")[0]) == RDF.base:
-                yield key, escaped(value)
-            else:
-                yield key, value
+    def _end(self, name: str) -> None:
+        if self._markup and self._markup.depth:
+            self._markup.end(name)
+            return
+        element = self._open.pop()
+        if isinstance(element, _Property) and element.subject:
+            self._state(element, self._value(element, name))
 
-    def _rebase(self, base: str) -> str:
-        self._bases[-1] = resolved(base, self._bases[-1])
-        if len(self._bases) == 2:
-            self.aliases = (self._bases[-1],)
-        return self._bases[-1]
+    def _scope(self, outer: _Scope, attributes: dict[str, str]) -> _Scope:
+        if not any(name.startswith("xml") for name in attributes):
+            return outer
+        declared = declarations(attributes)
+        for prefix, namespace in declared.items():
+            if prefix != "xml" and is_absolute(namespace):
+                self._prefixes.setdefault(prefix, namespace)
+        base = resolved(attributes["xml:base"], outer.base) if "xml:base" in attributes else outer.base
+        if len(self._open) == 1 and base != outer.base:
+            self._aliases = (base,)
+        return _Scope(outer.namespaces | declared, base, attributes.get("xml:lang", outer.language))
 
-    def _bind(self, prefix: str, namespace: str) -> None:
-        if prefix != "xml" and is_absolute(namespace):
-            self.prefixes.setdefault(prefix, namespace)
+    def _node(self, kind: str, scope: _Scope, syntax: dict[str, str], values: dict[str, str]) -> _Node:
+        _allow(syntax, {"about"}, {"ID"}, {"nodeID"})
+        term = self._identified(scope, f"#{syntax['ID']}" if "ID" in syntax else syntax.get("about"), syntax, values)
+        if kind != RDF.Description:
+            self._terms += (term, RDF.type, kind)
+        return _Node(scope, term)
+
+    def _property(
+        self, parent: _Node, predicate: str, scope: _Scope, syntax: dict[str, str], values: dict[str, str]
+    ) -> _Node | _Property:
+        _allow(syntax, {"ID", "parseType"}, {"ID", "datatype", "resource"}, {"ID", "nodeID"})
+        if predicate == RDF.li:
+            parent.member_count += 1
+            predicate = RDF[f"_{parent.member_count}"]
+        element = _Property(scope, parent.term, predicate, syntax)
+        match syntax.get("parseType"):
+            case None if values or "resource" in syntax or "nodeID" in syntax:
+                element.nodes.append(self._identified(scope, syntax.get("resource"), syntax, values))
+            case "Triple":
+                raise DocumentError(RDF_STAR)
+            case _ if values:
+                raise DocumentError("An element with rdf:parseType cannot have properties as attributes.")
+            case "Resource":
+                self._state(element, term := next(self._blanks))
+                return _Node(scope, term)
+            case str(kind) if kind != "Collection":
+                self._markup = CanonicalXml(scope.namespaces)
+        return element
+
+    def _identified(self, scope: _Scope, iri: str | None, syntax: dict[str, str], values: dict[str, str]) -> str:
+        """The term for a node, whose properties in attributes are stated on the way."""
+        if iri is not None:
+            term = scope.iri(iri)
+        else:
+            term = blank(syntax["nodeID"]) if "nodeID" in syntax else next(self._blanks)
+        for predicate, value in values.items():
+            self._terms += (term, predicate, scope.iri(value) if predicate == RDF.type else scope.string(value))
+        return term
+
+    def _value(self, element: _Property, name: str) -> str:
+        if self._markup:
+            markup, self._markup = self._markup, None
+            return literal(str(markup), RDF.XMLLiteral)
+        text, is_list = "".join(element.text), "parseType" in element.syntax
+        if not element.nodes and not is_list:
+            datatype = element.syntax.get("datatype")
+            return element.scope.string(text) if datatype is None else literal(text, element.scope.iri(datatype))
+        if text.strip() or (len(element.nodes) > 1 and not is_list):
+            raise DocumentError(f"The property {name} has more than one value. Repeat the element for each.")
+        return self._list(element.nodes) if is_list else element.nodes[0]
+
+    def _list(self, members: list[str]) -> str:
+        cells = [*(next(self._blanks) for _ in members), RDF.nil]
+        for member, (cell, rest) in zip(members, pairwise(cells), strict=True):
+            self._terms += (cell, RDF.first, member, cell, RDF.rest, rest)
+        return cells[0]
+
+    def _state(self, element: _Property, value: str) -> None:
+        self._terms += (element.subject, element.predicate, value)
+        if "ID" in element.syntax:
+            statement = element.scope.iri(f"#{element.syntax['ID']}")
+            self._terms += (statement, RDF.type, RDF.Statement, statement, RDF.subject, element.subject)
+            self._terms += (statement, RDF.predicate, element.predicate, statement, RDF.object, value)
+
+
+def _attributes(scope: _Scope, attributes: dict[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+    """The attributes of RDF/XML's own syntax, by local name; and those that are properties, by term."""
+    syntax, values = {}, {}
+    for name, value in attributes.items():
+        if name.lower().startswith("xml"):
+            continue
+        if ":" not in name and name not in _UNQUALIFIED:
+            raise DocumentError(f"The attribute {name} has no prefix, and RDF/XML needs one.")
+        term = scope.name(name) if ":" in name else RDF[name]
+        if term in _SYNTAX_NAMES:
+            syntax[_SYNTAX_NAMES[term]] = value
+        elif term in (RDF.annotation, RDF.annotationNodeID):
+            raise DocumentError(RDF_STAR)
+        elif term in _RESERVED or term in (RDF.li, RDF.Description):
+            raise DocumentError(f"RDF/XML does not allow the attribute {name}.")
+        else:
+            values[term] = value
+    return syntax, values
+
+
+def _allow(syntax: dict[str, str], *combinations: set[str]) -> None:
+    if not any(syntax.keys() <= combination for combination in combinations):
+        raise DocumentError(f"This element cannot have {' with '.join(f'rdf:{name}' for name in syntax)}.")

@@ -1,1 +1,1 @@
-"""The syntaxes of OWL that are not RDF. Each is parsed into OWL's own structure, which one mapping turns into triples."""
+"""The syntaxes of OWL that are not RDF. Each is parsed into OWL's structure, which one mapping turns into triples."""

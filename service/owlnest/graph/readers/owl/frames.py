@@ -11,7 +11,6 @@ from owlnest.graph.readers.owl.structure import (
     Construct,
     Names,
     Part,
-    blank,
     cardinality,
     construct,
     declaration,
@@ -19,6 +18,7 @@ from owlnest.graph.readers.owl.structure import (
     owl_literal,
     unquoted,
 )
+from owlnest.graph.readers.spelling import blank
 from owlnest.graph.vocabulary import OWL, RDF, RDFS, XSD, Namespace, is_literal, literal
 
 FRAME_ENTITIES = {

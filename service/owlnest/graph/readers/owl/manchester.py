@@ -72,8 +72,8 @@ def _transform(frames: Frames, statement: Tree[Token]) -> list[Any]:
     except VisitError as failure:
         if not isinstance(failure.orig_exc, DocumentError):
             raise
-        trees = [failure.obj, *statement.iter_subtrees_topdown()]
-        first = next(
-            part for tree in trees if isinstance(tree, Tree) for part in tree.children if isinstance(part, Token)
-        )
+        # Where the failing rule kept no token, its statement's first one gives the place.
+        trees = [failure.obj, *reversed(list(statement.iter_subtrees()))]
+        parts = (part for tree in trees if isinstance(tree, Tree) for part in tree.children)
+        first = next(part for part in parts if isinstance(part, Token))
         raise DocumentError(failure.orig_exc.message, line=first.line, column=first.column) from None

@@ -254,7 +254,7 @@ class _Obo:
                 return self._property(f"{scope}_synonym"), literal(text), references + types
             case "xref", [*words, description] if words and clause.value.endswith('"'):
                 return self._property(tag), literal(" ".join(words)), [("name", literal(description))]
-            case "subset" | "replaced_by", [name]:
+            case "subset" | "replaced_by" | "consider", [name]:
                 return self._property(tag), self._iri(name), []
             case _, ["true" | "false" as flag] if tag.startswith("is_") or tag == "builtin":
                 return self._property(tag), literal(flag, XSD.boolean), []

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 from owlnest.errors import DocumentError
 from owlnest.graph.dataset import Document
-from owlnest.graph.readers.iris import is_absolute, resolved
 from owlnest.graph.readers.markup import XmlReader, local_name
 from owlnest.graph.readers.owl.mapping import document_of
 from owlnest.graph.readers.owl.structure import (
@@ -13,12 +12,12 @@ from owlnest.graph.readers.owl.structure import (
     Construct,
     Names,
     Part,
-    blank,
     cardinality,
     construct,
     owl_literal,
 )
 from owlnest.graph.readers.source import Source
+from owlnest.graph.readers.spelling import blank, is_absolute, resolved
 from owlnest.graph.vocabulary import RDF
 
 
@@ -57,7 +56,7 @@ class _OwlXml:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         if len(self._open) == 1:
             if local_name(name) != "Ontology":
-                raise self._reader.error(f"OWL/XML begins with Ontology, not with {name}.")
+                raise DocumentError(f"OWL/XML begins with Ontology, not with {name}.")
             base = attributes.get("xml:base") or attributes.get("ontologyIRI", "")
             self._names.base = resolved(base, self._source.base)
         self._open.append(_Element(local_name(name), attributes, self._reader.place))

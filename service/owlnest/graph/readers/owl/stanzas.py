@@ -1,4 +1,4 @@
-"""The lines of an OBO file, split into stanzas and clauses. Real files bend the grammar, so this asks little of them."""
+"""The lines of an OBO file, as stanzas and clauses. Real files bend the grammar, so this asks little of them."""
 
 import re
 from collections.abc import Iterator

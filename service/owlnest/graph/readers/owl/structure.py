@@ -3,10 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-import pyoxigraph
-
 from owlnest.errors import DocumentError
-from owlnest.graph.readers.iris import resolved
+from owlnest.graph.readers.spelling import blank, resolved, tagged
 from owlnest.graph.vocabulary import RDF, STANDARD_PREFIXES, XSD, literal
 
 
@@ -137,15 +135,12 @@ class Names:
 
     base: str
     prefixes: dict[str, str] = field(default_factory=dict)
-    _terms: dict[str, str] = field(default_factory=dict)
 
     def bind(self, prefix: str, iri: str) -> None:
         self.prefixes[prefix] = self.iri(iri)[1:-1]
 
     def iri(self, iri: str) -> str:
-        if iri not in self._terms:
-            self._terms[iri] = f"<{resolved(iri, self.base)}>"
-        return self._terms[iri]
+        return f"<{resolved(iri, self.base)}>"
 
     def abbreviated(self, name: str) -> str:
         """The term for `prefix:local`. A name without a colon has the empty prefix."""
@@ -162,19 +157,11 @@ class Names:
         return blank(name) if name.startswith("_:") else self.abbreviated(name)
 
 
-def blank(label: str) -> str:
-    """A blank node for a label of any characters, apart from the ones that the mapping makes."""
-    return f"_:x{label.removeprefix('_:').encode().hex()}"
-
-
 def owl_literal(lexical: str, datatype: str | None = None, language: str | None = None) -> str:
     if datatype == RDF.PlainLiteral and not language and "@" in lexical:
         lexical, _, language = lexical.rpartition("@")
     if language:
-        try:
-            return str(pyoxigraph.Literal(lexical, language=language.replace("_", "-")))
-        except ValueError:
-            raise DocumentError(f"{language} is not a language tag.") from None
+        return tagged(lexical, language)
     return literal(lexical, XSD.string if datatype in (RDF.PlainLiteral, RDF.langString) else datatype)
 
 

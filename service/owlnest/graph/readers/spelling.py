@@ -1,6 +1,7 @@
-"""IRIs as people and editors write them, made into ones that the standard allows."""
+"""IRIs, labels and language tags as people and editors write them, made into ones that the standards allow."""
 
 import re
+from functools import lru_cache
 from urllib.parse import quote
 
 import pyoxigraph
@@ -16,7 +17,7 @@ def is_absolute(iri: str) -> bool:
     return _SCHEME.match(iri) is not None
 
 
-def escaped(iri: str) -> str:
+def _escaped(iri: str) -> str:
     """The IRI with the characters that it may not hold, such as spaces, percent-encoded."""
     if not _FORBIDDEN.search(iri) and iri.count("#") < 2:
         return iri
@@ -26,12 +27,25 @@ def escaped(iri: str) -> str:
     return before[:start] + path + hash_sign + fragment.replace("#", "%23")
 
 
+@lru_cache(1 << 14)
 def resolved(iri: str, base: str) -> str:
     """The absolute, valid form of the IRI."""
     try:
         if is_absolute(iri):
-            return pyoxigraph.NamedNode(escaped(iri)).value
-        statement = next(pyoxigraph.parse(f"<a:> <{escaped(iri)}> <a:> .", pyoxigraph.RdfFormat.TURTLE, base_iri=base))
+            return pyoxigraph.NamedNode(_escaped(iri)).value
+        statement = next(pyoxigraph.parse(f"<a:> <{_escaped(iri)}> <a:> .", pyoxigraph.RdfFormat.TURTLE, base_iri=base))
     except (ValueError, SyntaxError):
         raise DocumentError(f"<{iri}> is not a valid IRI.") from None
-    return statement.predicate.value
+    return str(statement.predicate)[1:-1]
+
+
+def blank(label: str) -> str:
+    """A blank node for a label of any characters, apart from those that a reader makes up, which start with `m`."""
+    return f"_:x{label.removeprefix('_:').encode().hex()}"
+
+
+def tagged(lexical: str, language: str) -> str:
+    try:
+        return str(pyoxigraph.Literal(lexical, language=language.replace("_", "-")))
+    except ValueError:
+        raise DocumentError(f"{language!r} is not a language tag.") from None
