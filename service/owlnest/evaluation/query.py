@@ -9,7 +9,7 @@ from owlnest.evaluation.operators.graphs import ActiveGraphs
 from owlnest.evaluation.operators.templates import DESCRIPTION, describe, instantiate, makes_blank_nodes
 from owlnest.evaluation.results import Outcome, Rows, Statements, Verdict
 from owlnest.evaluation.scope import Scope
-from owlnest.evaluation.spelling import looked_up_iris, warnings_about
+from owlnest.evaluation.typos import looked_up_iris, warnings_about
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.dataset import Dataset
 from owlnest.limits import Limits

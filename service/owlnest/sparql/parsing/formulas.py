@@ -111,9 +111,9 @@ def _negated_if(negated: Token | None, expression: Expression) -> Expression:
     return _call("!", expression) if negated else expression
 
 
-def filters_of(conditions: list[Formula], scope: Container[Variable]) -> tuple[Filter, ...]:
+def filters_of(conditions: list[Formula], *scopes: Container[Variable]) -> tuple[Filter, ...]:
     return tuple(
-        Filter(formula, frozenset(variable for variable in mentioned(formula) if variable in scope))
+        Filter(formula, frozenset(variable for variable in mentioned(formula) for scope in scopes if variable in scope))
         for formula in conditions
     )
 

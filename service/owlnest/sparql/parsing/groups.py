@@ -56,7 +56,7 @@ class GroupReader:
                 return Union(tuple(map(self.pattern, branches)))
             case Syntax("optional", [group]):
                 steps, conditions, inner = self._elements(group)
-                return Optional(grouped(steps), filters_of(conditions, scope | inner if conditions else ()))
+                return Optional(grouped(steps), filters_of(conditions, scope, inner))
             case Syntax("minus", [group]):
                 return Minus(self.pattern(group))
             case Syntax("graph", [name, group]):

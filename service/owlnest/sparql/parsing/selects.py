@@ -31,6 +31,8 @@ class SelectReader:
         self._terms = terms
         self._read_group = read_group
         self._steps: list[Step] = [where]
+        self._scope = in_scope(where)
+        """The variables of the steps so far."""
         self._aggregates: list[tuple[Variable, Aggregate]] = []
 
     def select(self, projection: Syntax | None, modifiers: Syntax, inline: tuple[Values, ...]) -> Select:
@@ -41,11 +43,13 @@ class SelectReader:
         conditions = [self._reader().formula(condition) for condition in having.children]
         order = [self._reader().formula(key.children[-1]) for key in order_by.children]
         if keys or conditions or self._aggregates:
-            assigned = [self._terms.variable(item.name) for item in items if item.formula]
+            assigned = {self._terms.variable(item.name) for item in items if item.formula}
             self._check_grouped(items, {*keys, *in_scope(Group(inline))})
             groups = self._aggregation(keys, [*conditions, *order], assigned)
-            self._steps = [grouped((groups,), filters_of(conditions, in_scope(groups)))]
-        self._steps += inline
+            self._scope = in_scope(groups)
+            self._steps = [grouped((groups,), filters_of(conditions, self._scope))]
+        for values in inline:
+            self._add(values)
         variables = self._projected(items)
         order_keys = tuple(map(OrderKey, map(self._inlined, order), map(_is_descending, order_by.children)))
         return Select(grouped(tuple(self._steps)), variables, order_keys, bool(distinct), *_offset_and_limit(bounds))
@@ -56,8 +60,8 @@ class SelectReader:
         match formula:
             case Formula(Variable() as variable, ()) if not name or self._terms.variable(name) == variable:
                 return variable
-        variable = self._terms.new_variable(name, self._scope()) if name else self._terms.fresh_variable()
-        self._steps.append(Bind(variable, formula))
+        variable = self._terms.new_variable(name, self._scope) if name else self._terms.fresh_variable()
+        self._add(Bind(variable, formula))
         return variable
 
     def _item(self, item: Token | Syntax) -> _Item:
@@ -81,19 +85,16 @@ class SelectReader:
     ) -> Aggregation:
         """In HAVING and ORDER BY, a variable that is neither grouped nor assigned stands for a sample of its values."""
         read = set().union(*map(mentioned, later)).difference(keys)
-        loose = (variable for variable in named(self._scope()) if variable in read and variable not in assigned)
+        loose = (variable for variable in named(self._scope) if variable in read and variable not in assigned)
         samples = ((variable, Aggregate("SAMPLE", variable)) for variable in loose)
         return Aggregation(grouped(tuple(self._steps)), keys, (*self._aggregates, *samples))
 
     def _projected(self, items: list[_Item]) -> tuple[Variable, ...]:
-        scope = self._scope()
         if [item.name for item in items] == ["*"]:
-            return named(scope)
+            return named(self._scope)
         for name, formula, _ in items:
             if formula:
-                variable = self._terms.new_variable(name, scope)
-                self._steps.append(Bind(variable, formula))
-                scope[variable] = None
+                self._add(Bind(self._terms.new_variable(name, self._scope), formula))
         return tuple(dict.fromkeys(self._terms.variable(item.name) for item in items))
 
     def _reader(self) -> FormulaReader:
@@ -109,11 +110,12 @@ class SelectReader:
         """The formula as a plain expression. If it holds an EXISTS, one more step computes it."""
         if not formula.exists:
             return formula.expression
-        self._steps.append(Bind(variable := self._terms.fresh_variable(), formula))
+        self._add(Bind(variable := self._terms.fresh_variable(), formula))
         return variable
 
-    def _scope(self) -> dict[Variable, None]:
-        return in_scope(Group(tuple(self._steps)))
+    def _add(self, step: Step) -> None:
+        self._steps.append(step)
+        self._scope |= in_scope(step)
 
 
 def _is_descending(key: Syntax) -> bool:

@@ -102,7 +102,7 @@ def syntax_tree(text: str, start: Literal["query", "update"], limits: Limits) ->
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise _error_at_offset(text, len(text.rstrip()), _about_end(start, open_brackets)) from None
-        raise error_at(error.token, _about_token(error.token, start, parser.accepts())) from None
+        raise error_at(error.token, _about_token(error.token, text, start, parser.accepts())) from None
     return tree
 
 
@@ -157,7 +157,7 @@ def _about_end(start: str, open_brackets: list[Token]) -> str:
     return f"The {start} ends before the '{last}' of line {last.line}, column {last.column} is closed."
 
 
-def _about_token(token: Token, start: str, accepted: Iterable[str]) -> str:
+def _about_token(token: Token, text: str, start: str, accepted: Iterable[str]) -> str:
     other = "update" if start == "query" else "query"
     if token.upper() in _FIRST_WORDS[other] and "PREFIX" in accepted:
         return (
@@ -166,6 +166,8 @@ def _about_token(token: Token, start: str, accepted: Iterable[str]) -> str:
     found = f"Unexpected {token.value[:40]!r}."
     if token == "<":
         return f"{found} An IRI ends with '>', and holds no space, quote or brace."
+    if token.type == "VARIABLE" and text[: token.start_pos].rstrip().endswith("]"):
+        return f"{found} A test is a step of a path, so a '/' joins it to a property: ?x :p/[ … ] ?y."
     expected = sorted(set(map(_token_name, accepted)))
     if len(expected) > _MAX_ALTERNATIVES:
         return f"{found} A name needs a prefix, and a variable a '?'." if token.type == "WORD" else found
