@@ -22,7 +22,7 @@ class Limits:
     max_nesting: int = 100
     """Depth of brackets, braces and parentheses in a query."""
     max_types: int = 250_000
-    """Types that reasoning, or the nested tests of one pattern, may tell apart."""
+    """Types that reasoning, or the nested tests of one pattern, may tell apart; also the states of one automaton."""
     max_rewritings: int = 50_000
     """Rewritings of one basic graph pattern."""
     max_upload_mb: int = 2048
@@ -73,6 +73,13 @@ class Budget:
             raise SizeLimitError(
                 f"Reasoning needs more than {self.limits.max_types} types of object. "
                 "Simplify the nested tests or the ontology, or raise `max_types`."
+            )
+
+    def count_states(self, count: int) -> None:
+        if count > self.limits.max_types:
+            raise SizeLimitError(
+                f"A path or a property's chains need an automaton of more than {self.limits.max_types} states. "
+                "Simplify them, or raise `max_types`."
             )
 
     def count_rewritings(self, count: int) -> None:

@@ -26,6 +26,11 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, numba.njit(cache=True, nogil=True)(function))
 
 
+def loop_kernel(function: _Function) -> _Function:
+    """A kernel that allocates nothing, and so can do without reference counting in its inner loops."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, _nrt=False)(function))
+
+
 def inlined(function: _Function) -> _Function:
     """A piece of a kernel. Inlining spares the reference counting that a call does on each array."""
     return cast(_Function, numba.njit(inline="always")(function))
@@ -61,3 +66,11 @@ def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
     """In a kernel, this loop becomes a block copy; slice assignment does not."""
     for position in range(len(source)):
         target[position] = source[position]
+
+
+def looked_up(table: NDArray[Any], keys: Ids | Offsets, default: Any) -> NDArray[Any]:
+    """`table[keys]`, with `default` (one value, or one for each key) for keys beyond the table's end."""
+    if not len(table):
+        return np.broadcast_to(default, keys.shape).astype(table.dtype)
+    values = table.take(keys, mode="clip")
+    return np.where(keys < len(table), values, default) if keys.max(initial=0) >= len(table) else values

@@ -1,13 +1,24 @@
 """The edge index: a set of triples, reachable from both ends."""
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets, as_ids, copy_into, expand_runs, inlined, kernel
+from owlnest.graph.arrays import (
+    NO_IDS,
+    Ids,
+    Mask,
+    Offsets,
+    as_ids,
+    copy_into,
+    expand_runs,
+    inlined,
+    kernel,
+    loop_kernel,
+)
+from owlnest.limits import Budget
 
 Triples = NDArray[np.int32]
 """Rows of subject, predicate and object."""
@@ -88,7 +99,7 @@ class EdgeIndex:
 
     def triples(self) -> Triples:
         """All triples, sorted."""
-        return _triples(self.adjacency)
+        return _triples(self.adjacency, np.empty(0, np.bool_), len(self))
 
     def contains(self, triples: Triples) -> Mask:
         return self.connects(triples[:, 0], 2 * triples[:, 1], triples[:, 2])
@@ -110,6 +121,16 @@ class EdgeIndex:
         entries = self.adjacency.entries[positions]
         return rows, (entries >> 32).astype(np.int32), entries.astype(np.int32)
 
+    def neighbours(self, sources: Ids, labels: Ids, budget: Budget) -> tuple[Ids, Ids, bool]:
+        """The edges with any of the labels, as (position in `sources`, target), and whether a pair may be repeated."""
+        sources = as_ids(sources)
+        count, mixed = _neighbours(*self.adjacency, sources, labels, NO_IDS, NO_IDS)
+        budget.reserve(8 * count)
+        rows, targets = np.empty(count, np.int32), np.empty(count, np.int32)
+        if count:
+            _neighbours(*self.adjacency, sources, labels, rows, targets)
+        return rows, targets, mixed
+
     def targets(self, source: int, label: int) -> list[int]:
         targets: list[int] = self.edges_from(np.array([source], np.int32), label)[2].tolist()
         return targets
@@ -120,13 +141,14 @@ class EdgeIndex:
         rows, _, targets = self.edges_from(sources, label)
         return sources[rows], targets
 
-    def with_predicates(self, predicates: Iterable[int]) -> Triples:
-        """The triples that have one of these predicates."""
-        parts = [NO_TRIPLES]
-        for predicate in predicates:
-            subjects, objects = self.pairs(forward(predicate))
-            parts.append(np.column_stack([subjects, np.full_like(subjects, predicate), objects]))
-        return np.concatenate(parts)
+    def with_predicates(self, predicates: Ids) -> Triples:
+        """The triples that have one of these predicates, sorted."""
+        present = [predicate for predicate in set(predicates.tolist()) if predicate in self.counts]
+        if not present:
+            return NO_TRIPLES
+        wanted = np.zeros(max(self.counts) + 1, np.bool_)
+        wanted[present] = True
+        return _triples(self.adjacency, wanted, sum(self.counts[predicate] for predicate in present))
 
     def sources(self, label: int) -> Ids:
         """The nodes that have an edge with this label, sorted."""
@@ -196,6 +218,25 @@ def _runs(
     return starts, stops
 
 
+@loop_kernel
+def _neighbours(
+    offsets: Offsets, entries: NDArray[np.int64], nodes: Ids, sources: Ids, labels: Ids, rows: Ids, targets: Ids
+) -> tuple[int, bool]:
+    """Count the edges, and list them if `rows` has room. Also tells whether any source has more than one label."""
+    count, mixed = 0, False
+    for row in range(len(sources)):
+        first, last = row_bounds(offsets, nodes, sources[row])
+        before = count
+        for place in range(len(labels)):
+            start = first_at_least(entries, first, last, np.int64(labels[place]) << 32)
+            stop = first_at_least(entries, start, last, np.int64(labels[place]) + 1 << 32)
+            mixed |= stop > start and count > before
+            for position in range(start, stop if len(rows) else start):
+                rows[count + position - start], targets[count + position - start] = row, entries[position] & 0xFFFFFFFF
+            count += stop - start
+    return count, mixed
+
+
 @kernel
 def _build(triples: Triples, nodes: Ids, size: int) -> tuple[Offsets, NDArray[np.int64]]:
     """A counting sort into rows; then each row is sorted and its repeats are squeezed out."""
@@ -259,13 +300,14 @@ def _merge(
 
 
 @kernel
-def _triples(adjacency: Adjacency) -> Triples:
+def _triples(adjacency: Adjacency, wanted: Mask, count: int) -> Triples:
+    """The `count` triples whose predicate is marked in `wanted`, or all if that is empty."""
     offsets, entries, nodes = adjacency
-    triples = np.empty((len(entries) // 2, 3), np.int32)
+    triples = np.empty((count, 3), np.int32)
     filled = 0
     for row in range(len(offsets) - 1):
         for position in range(offsets[row], offsets[row + 1]):
-            if not entries[position] >> 32 & 1:
+            if not entries[position] >> 32 & 1 and (not len(wanted) or wanted[entries[position] >> 33]):
                 triples[filled, 0] = nodes[row] if len(nodes) else row
                 triples[filled, 1], triples[filled, 2] = entries[position] >> 33, entries[position] & 0xFFFFFFFF
                 filled += 1

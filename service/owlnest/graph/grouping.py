@@ -15,6 +15,14 @@ def group_rows(columns: Sequence[Ids], size: int) -> tuple[Ids, Offsets]:
     return _group(_stacked(columns, size))[:2]
 
 
+def refine_groups(groups: Ids, column: Ids | Mask) -> tuple[Ids, Offsets]:
+    """`group_rows` for two columns of small numbers, which need no hashing."""
+    column = column.view(np.uint8) if column.dtype == np.bool_ else column
+    width = int(column.max(initial=0)) + 1
+    size = (int(groups.max(initial=0)) + 1) * width
+    return _refine(groups, column, width, size) if size < 1 << 16 else group_rows([groups, column], len(groups))
+
+
 def find_rows(keys: Sequence[Ids], key_count: int, probes: Sequence[Ids], probe_count: int) -> tuple[Ids, Ids]:
     """The group of each row of `keys`, as in `group_rows`, and that of each row of `probes`, or -1 if it has none."""
     rows = _stacked(keys, key_count)
@@ -103,3 +111,16 @@ def _probe(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows) -> Ids:
     for probe in range(len(probes)):
         groups[probe] = slots[_slot(rows, firsts, slots, probes, probe)]
     return groups
+
+
+@kernel
+def _refine(groups: Ids, column: Ids, width: int, size: int) -> tuple[Ids, Offsets]:
+    numbers, firsts = np.full(size, -1, np.int32), np.empty(size, np.int64)
+    refined, count = np.empty(len(groups), np.int32), 0
+    for row in range(len(groups)):
+        pair = groups[row] * width + column[row]
+        if numbers[pair] < 0:
+            numbers[pair], firsts[count] = count, row
+            count += 1
+        refined[row] = numbers[pair]
+    return refined, firsts[:count]

@@ -1,0 +1,42 @@
+"""Roles as automata over simple steps, so that transitive roles and chains need no stored closure."""
+
+from owlnest.automata.nfa import Automaton, Builder, InClass, step
+from owlnest.limits import Budget
+from owlnest.ontology.roles import RoleHierarchy
+
+
+class RoleAutomata:
+    """The construction of Horrocks, Kutz and Sattler for a regular role hierarchy."""
+
+    def __init__(self, roles: RoleHierarchy) -> None:
+        self._roles = roles
+        self._automata: dict[int, Automaton] = {}
+
+    def of(self, role: int, budget: Budget) -> Automaton:
+        """The automaton that accepts just the walks from x to y which entail role(x, y)."""
+        if role not in self._automata:
+            simple = role not in self._roles.composite
+            self._automata[role] = Automaton.of(step(role)) if simple else self._build(role, budget)
+        return self._automata[role]
+
+    def _build(self, role: int, budget: Budget) -> Automaton:
+        roles, builder = self._roles, Builder(budget)
+        start, end = builder.START, builder.END
+        builder.embed(start, Automaton.of(step(role)), end)
+        for same in roles.equivalents(role):
+            for cls in roles.reflexive_on.get(same, ()):
+                builder.embed(start, Automaton.of(InClass(cls)), end)
+            for chain in roles.chains.get(same, ()):
+                # r ∘ w ⊑ r loops at the end, w ∘ r ⊑ r loops at the start, and r ∘ r ⊑ r leads from the end back.
+                leads, middle, trails = roles.split(chain, role)
+                parts = [self.of(part, budget) for part in middle]
+                builder.chain(end if leads else start, parts, start if trails else end)
+        below = {
+            sub
+            for sub in roles.subs(role) - roles.equivalents(role)
+            if sub in roles.chains or sub in roles.reflexive_on
+        }
+        for sub in below:
+            if roles.supers(sub) & below <= roles.equivalents(sub):
+                builder.embed(start, self.of(sub, budget), end)
+        return builder.build()

@@ -1,0 +1,92 @@
+"""Why a query's result may lack rows: the left-out axioms and imports that bear on its patterns."""
+
+from collections.abc import Iterable
+
+from owlnest.graph.dataset import Dataset
+from owlnest.graph.vocabulary import OWL, RDF, RDFS
+from owlnest.limits import Budget
+from owlnest.ontology.manchester import Manchester
+from owlnest.reasoning.completeness import Completeness, Predicate, Signature
+from owlnest.reasoning.entailed import Entailed, class_number
+from owlnest.sparql.patterns import Bgp, IsA, Link, OtherLink, TriplePattern, Variable, subpaths
+
+_LISTED = 20
+_CLASS_HIERARCHY = {RDFS.subClassOf, OWL.equivalentClass}
+_PROPERTY_HIERARCHY = {RDFS.subPropertyOf, OWL.equivalentProperty}
+_ONLY_ASSERTED = {OWL.differentFrom, OWL.topObjectProperty, OWL.topDataProperty}
+
+
+def caveats(
+    patterns: Iterable[Bgp], dataset: Dataset, entailed: Entailed, completeness: Completeness, budget: Budget
+) -> list[str]:
+    """One sentence for each cause. There is none exactly if the result is complete."""
+    triples = [triple for pattern in patterns for triple in pattern.triples]
+    if not triples:
+        return []
+    asked = _Questions(entailed, triples)
+    culprits = completeness.bearing_on(asked.facts)
+    if asked.about_classes or asked.about_properties:
+        culprits |= completeness.bearing_on_hierarchy(asked.hierarchy)
+    writer = Manchester(dataset.prefixes)
+    causes = [f"the import <{iri}> is missing" for iri in dataset.missing_imports]
+    causes += [f"this statement cannot be translated: {statement}" for statement, _ in dataset.unread]
+    listed = ((each, reason) for each, reason in completeness.left_out.items() if each in culprits)
+    causes += [f"this axiom {reason}: {writer.axiom(each.axiom)}" for each, reason in listed]
+    if entailed.model.tbox.ontology.statements:
+        causes += [f"{writer.term(name)} is matched only as asserted" for name in sorted(asked.links & _ONLY_ASSERTED)]
+    if asked.about_classes and not entailed.hierarchy(budget)[0].exact_classes:
+        causes.append("the facts about individuals that axioms name may entail further subclasses")
+    if asked.about_properties and not entailed.hierarchy(budget)[0].exact_properties:
+        causes.append("chains, counting or nominals may entail further subproperties")
+    if len(causes) > _LISTED:
+        causes[_LISTED:] = [f"{len(causes) - _LISTED} more axioms or imports bear on this query; the report lists them"]
+    return [f"Rows may be missing: {cause}" for cause in causes]
+
+
+class _Questions:
+    """What some triple patterns ask about."""
+
+    def __init__(self, entailed: Entailed, triples: Iterable[TriplePattern]) -> None:
+        self._model = entailed.model
+        self.facts = Signature()
+        self.hierarchy = Signature()
+        """The classes and properties below which the hierarchy is looked at."""
+        self.about_classes = self.about_properties = False
+        self.links: set[str] = set()
+        for triple in triples:
+            self._add(triple)
+
+    def _add(self, triple: TriplePattern) -> None:
+        model = self._model
+        match triple:
+            case _, Link(RDF.type), str(cls):
+                self.facts.names.add(class_number(model, cls))
+            case _, Link(RDFS.subClassOf), str(cls):
+                self.about_classes = True
+                self.hierarchy.names.add(class_number(model, cls))
+            case subject, Variable() | OtherLink(), value:
+                self.facts.any_class = self.facts.any_property = True
+                ends = [model.terms.id(end) for end in (subject, value) if isinstance(end, str)]
+                self._ask_hierarchy(model.tbox.classes.issuperset(ends), model.tbox.properties.issuperset(ends))
+            case _, path, _ if not isinstance(path, Variable):
+                for part in subpaths(path):
+                    self._add_part(part)
+
+    def _add_part(self, part: object) -> None:
+        match part:
+            case IsA(cls):
+                self.facts.names.add(class_number(self._model, cls))
+            case Link(predicate):
+                self.links.add(predicate)
+                self.facts.names.add(Predicate(self._model.terms.id(predicate)))
+                self.facts.any_class |= predicate == RDF.type
+                self._ask_hierarchy(predicate in _CLASS_HIERARCHY, predicate in _PROPERTY_HIERARCHY)
+            case OtherLink():
+                self.facts.any_class = self.facts.any_property = True
+                self._ask_hierarchy(True, True)
+
+    def _ask_hierarchy(self, of_classes: bool, of_properties: bool) -> None:
+        self.about_classes |= of_classes
+        self.about_properties |= of_properties
+        self.hierarchy.any_class |= of_classes
+        self.hierarchy.any_property |= of_properties

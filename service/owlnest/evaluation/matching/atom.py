@@ -1,0 +1,74 @@
+"""An atom is one condition on a few variables, with a way to extend a table of rows by it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from owlnest.evaluation.table import Table, reserve_rows
+from owlnest.graph.arrays import Ids, Offsets
+from owlnest.limits import Budget
+from owlnest.reasoning.searching import Searcher
+from owlnest.sparql.patterns import Variable
+
+SAMPLE_SIZE = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """What atoms need of the running query."""
+
+    budget: Budget
+    searcher: Searcher
+
+
+class Atom(ABC):
+    """All values are named nodes, each under its representative. A constant is a variable that is bound from the start."""
+
+    variables: tuple[Variable, ...]
+    cost = 1
+    """How dear it is to check one row, beside other atoms."""
+
+    @abstractmethod
+    def extend(self, table: Table, context: Context) -> Table:
+        """The rows that satisfy the atom, with a column for each of its variables."""
+
+    @abstractmethod
+    def fan_out(self, sample: Table, context: Context) -> float:
+        """Roughly how many rows `extend` makes of one. Asked only if the sample lacks one of the variables."""
+
+    def opening(self, table: Table, context: Context) -> "Atom | None":
+        """An atom that lists candidates for one variable, if this one cannot start from nothing."""
+        return None
+
+
+def sample_of(table: Table) -> Table:
+    if table.size <= SAMPLE_SIZE:
+        return table
+    return table.take(np.arange(SAMPLE_SIZE) * table.size // SAMPLE_SIZE)
+
+
+def extended(table: Table, rows: Offsets | Ids, values: list[tuple[Variable, Ids]], budget: Budget) -> Table:
+    """These rows of the table with these values. Where a variable has a value already, the two must agree."""
+    reserve_rows(budget, len(rows), len(table.columns) + len(values))
+    if table.size == 1:
+        columns = {variable: column.repeat(len(rows)) for variable, column in table.columns.items()}
+    else:
+        columns = {variable: column[rows] for variable, column in table.columns.items()}
+    agreeing = None
+    for variable, column in values:
+        if variable in columns:
+            agreeing = columns[variable] == column if agreeing is None else agreeing & (columns[variable] == column)
+        else:
+            columns[variable] = column
+    result = Table(columns, len(rows))
+    return result if agreeing is None else result.where(agreeing)
+
+
+def crossed(table: Table, values: list[tuple[Variable, Ids]], budget: Budget) -> Table:
+    """Every row of the table with every row of the values."""
+    count = len(values[0][1])
+    reserve_rows(budget, table.size * count, len(table.columns) + len(values))
+    if table.size > 1:
+        values = [(variable, np.tile(column, table.size)) for variable, column in values]
+    return extended(table, np.arange(table.size, dtype=np.int32).repeat(count), values, budget)

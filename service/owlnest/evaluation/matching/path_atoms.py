@@ -1,0 +1,109 @@
+"""Atoms that are answered by running an automaton."""
+
+import numpy as np
+
+from owlnest.automata.nfa import Nested
+from owlnest.evaluation.matching.atom import SAMPLE_SIZE, Atom, Context, crossed, extended
+from owlnest.evaluation.matching.class_atoms import Among
+from owlnest.evaluation.table import Table, has_match, reserve_rows
+from owlnest.graph.arrays import Ids, expand_runs
+from owlnest.graph.grouping import group_rows
+from owlnest.reasoning.model import Model
+from owlnest.reasoning.programs import Walk
+from owlnest.reasoning.rewriting import Run
+from owlnest.sparql.patterns import Variable
+
+_PROBE_WORK = 4096
+_UNFINISHED = 50
+"""A probe that was cut off is taken to have seen this small a part."""
+
+
+class Reaches(Atom):
+    """A run leads from source to target. It is searched from whichever end is bound, or is cheaper."""
+
+    cost = 64
+
+    def __init__(self, model: Model, run: Run) -> None:
+        self.variables = run.source, run.target
+        self._model = model
+        self._walks = tuple(
+            Walk(run.table, model.tbox.roles, run.starts, run.ends, backward=backward) for backward in (False, True)
+        )
+
+    def opening(self, table: Table, context: Context) -> Atom | None:
+        if not table.columns.keys().isdisjoint(self.variables):
+            return None
+        starts = [context.searcher.starts(walk) for walk in self._walks]
+        side = min((0, 1), key=lambda side: len(starts[side]))
+        return Among(self.variables[side], starts[side])
+
+    def extend(self, table: Table, context: Context) -> Table:
+        if opening := self.opening(table, context):
+            table = opening.extend(table, context)
+        bound = [side for side in (0, 1) if self.variables[side] in table.columns]
+        if len(bound) == 2:
+            return self._filter(table, context)
+        start, end = self.variables[bound[0]], self.variables[1 - bound[0]]
+        groups, firsts = _grouped(table.columns[start])
+        rows, targets = context.searcher.targets(self._walks[bound[0]], table.columns[start][firsts])
+        if len(firsts) < table.size:
+            offsets = np.searchsorted(rows, np.arange(len(firsts) + 1, dtype=np.int32))
+            reserve_rows(context.budget, int(np.diff(offsets)[groups].sum()), len(table.columns) + 1)
+            repeated, positions = expand_runs(offsets[groups], offsets[groups + 1])
+            return extended(table, repeated, [(end, targets[positions])], context.budget)
+        return extended(table, rows, [(end, targets)], context.budget)
+
+    def fan_out(self, sample: Table, context: Context) -> float:
+        for side, variable in enumerate(self.variables):
+            if variable in sample.columns:
+                return self._probe(side, sample.columns[variable], context)[0]
+        # Searching from every node is the last resort, and finding out where it could start may itself be dear.
+        return 4.0 * len(self._model.edges) + 1
+
+    def _filter(self, table: Table, context: Context) -> Table:
+        pairs = table.select(dict.fromkeys(self.variables)).distinct()
+        ends = [pairs.columns[variable] for variable in self.variables]
+        distinct = [column[_grouped(column)[1]] for column in ends]
+        samples = [nodes[:: max(1, len(nodes) // SAMPLE_SIZE)] for nodes in distinct]
+        side = min((0, 1), key=lambda side: len(distinct[side]) * self._probe(side, samples[side], context)[1])
+        if pairs.size <= 2 * len(distinct[side]):
+            linked = pairs.take(context.searcher.targets(self._walks[side], ends[side], ends[1 - side])[0])
+        else:
+            rows, targets = context.searcher.targets(self._walks[side], distinct[side])
+            linked = Table({self.variables[side]: distinct[side][rows], self.variables[1 - side]: targets}, len(rows))
+        return table.where(has_match(table, linked, list(pairs.columns)))
+
+    def _probe(self, side: int, sources: Ids, context: Context) -> tuple[float, float]:
+        """Targets and work for each source."""
+        found = context.searcher.probe(self._walks[side], sources, _PROBE_WORK)
+        if found.finished:
+            return len(found.targets) / max(len(sources), 1), found.work / max(len(sources), 1)
+        searched = 1 + (int(found.rows[-1]) if len(found.rows) else 0)
+        guess = found.work / searched * (_UNFINISHED if searched == 1 else 1)
+        return guess, guess
+
+
+class Passes(Atom):
+    """A nested test holds at the node."""
+
+    cost = 32
+
+    def __init__(self, model: Model, node: Variable, test: Nested) -> None:
+        self.variables = (node,)
+        self._model, self._test = model, test
+
+    def extend(self, table: Table, context: Context) -> Table:
+        (node,) = self.variables
+        if node in table.columns:
+            return table.where(context.searcher.passing(self._test, table.columns[node]))
+        nodes = self._model.edges.nodes
+        return crossed(table, [(node, nodes[context.searcher.passing(self._test, None)[nodes]])], context.budget)
+
+    def fan_out(self, sample: Table, context: Context) -> float:
+        return len(self._model.terms) / 2
+
+
+def _grouped(column: Ids) -> tuple[Ids, np.ndarray]:
+    if len(column) == 1:
+        return np.zeros(1, np.int32), np.zeros(1, np.int64)
+    return group_rows([column], len(column))

@@ -1,0 +1,49 @@
+"""The Python API."""
+
+import os
+from typing import TYPE_CHECKING
+
+from owlnest.evaluation.results import Result
+from owlnest.evaluation.scope import Reasoning
+from owlnest.graph.dataset import Dataset
+from owlnest.graph.readers import read_graph, read_paths
+from owlnest.limits import Budget, Limits
+from owlnest.report import Report
+from owlnest.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+class KnowledgeBase:
+    """An ontology and its data, ready for queries. It is immutable, and any number of threads may query it.
+
+    Make one with `load` or `from_graph`.
+    """
+
+    def __init__(self, _snapshot: Snapshot, /) -> None:
+        self._snapshot = _snapshot
+
+    @classmethod
+    def load(cls, *paths: str | os.PathLike[str], limits: Limits | None = None) -> "KnowledgeBase":
+        """Read files and folders in any RDF or OWL syntax. Raises DocumentError if one of them cannot be read."""
+        return cls(Snapshot(Dataset.of(read_paths(paths)), limits))
+
+    @classmethod
+    def from_graph(cls, graph: "rdflib.Graph", *, limits: Limits | None = None) -> "KnowledgeBase":
+        """Copy an rdflib Graph or Dataset, with its prefixes."""
+        return cls(Snapshot(Dataset.of([read_graph(graph)]), limits))
+
+    @property
+    def report(self) -> Report:
+        return self._snapshot.report
+
+    def query(self, text: str, reasoning: Reasoning = "certain", *, timeout: float | None = None) -> Result:
+        """Answer a SPARQL query, within `timeout` seconds if given and else within the limits' own.
+
+        Raises QueryError for a bad query, LimitError at a limit, and InconsistentError if there is no model to reason in.
+        """
+        return self._snapshot.query(text, reasoning, Budget(self._snapshot.limits, timeout))
+
+    def __repr__(self) -> str:
+        return f"<KnowledgeBase of {len(self._snapshot.dataset.edges)} triples>"

@@ -1,0 +1,97 @@
+"""The part of a graph that speaks RDFS, OWL or SWRL, copied out of the index for the parser to walk."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from owlnest.graph.arrays import NO_TERM, Ids
+from owlnest.graph.edges import EdgeIndex, Triples, forward, inverse
+from owlnest.graph.terms import BLANK, Terms
+from owlnest.graph.vocabulary import OWL, RDF, RDFS, SWRL, XSD
+from owlnest.ontology.axioms import CHARACTERISTICS, Triple
+
+_OWL_PREDICATES = """
+    equivalentClass disjointWith disjointUnionOf equivalentProperty inverseOf propertyDisjointWith propertyChainAxiom
+    hasKey members distinctMembers sourceIndividual assertionProperty targetIndividual targetValue
+    intersectionOf unionOf complementOf datatypeComplementOf oneOf onDatatype withRestrictions
+    onProperty onProperties onClass onDataRange someValuesFrom allValuesFrom hasValue hasSelf
+    cardinality minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality maxQualifiedCardinality
+"""
+_SWRL_PREDICATES = "body head classPredicate propertyPredicate dataRange builtin argument1 argument2 arguments"
+_FACETS = "minInclusive maxInclusive minExclusive maxExclusive length minLength maxLength pattern"
+FACETS = (*(XSD[name] for name in _FACETS.split()), RDF.langRange)
+
+SCHEMA_PREDICATES = (
+    *(RDFS[name] for name in ("subClassOf", "subPropertyOf", "domain", "range")),
+    *(OWL[name] for name in _OWL_PREDICATES.split()),
+    *(SWRL[name] for name in _SWRL_PREDICATES.split()),
+    *FACETS,
+)
+_SWRL_ATOMS = "Class IndividualProperty DatavaluedProperty SameIndividual DifferentIndividuals Builtin DataRange"
+_CLASSES = (
+    RDFS.Class,
+    RDFS.Datatype,
+    RDF.Property,
+    *(OWL[name] for name in ("Class", "AllDisjointClasses", "AllDisjointProperties", "AllDifferent")),
+    *(OWL[f"{kind}Property"] for kind in ("Object", "Datatype", "Annotation", *CHARACTERISTICS)),
+    *(SWRL[f"{kind}Atom"] for kind in _SWRL_ATOMS.split()),
+    SWRL.Variable,
+)
+
+
+class Schema:
+    """Schema triples by subject and by predicate, with the lists they mention."""
+
+    def __init__(self, terms: Terms, edges: EdgeIndex) -> None:
+        triples = edges.with_predicates(terms.ids(SCHEMA_PREDICATES))
+        triples = np.concatenate([triples, _typings(terms, edges), _list_cells(terms, edges, triples[:, 2])])
+        texts = terms.text_list(triples.ravel())
+        self.triples: list[Triple] = list(zip(texts[::3], texts[1::3], texts[2::3], strict=True))
+        self._about: defaultdict[str, dict[str, list[str]]] = defaultdict(dict)
+        for subject, predicate, value in self.triples:
+            self._about[subject].setdefault(predicate, []).append(value)
+
+    def about(self, subject: str) -> dict[str, list[str]]:
+        """The subject's values, by predicate."""
+        return self._about.get(subject, {})
+
+    def instances(self, *classes: str) -> frozenset[str]:
+        return frozenset(node for node, predicate, cls in self.triples if cls in classes and predicate == RDF.type)
+
+
+def touches_schema(terms: Terms, triples: Triples) -> bool:
+    """Whether adding or removing these triples might change the axioms."""
+    classes = triples[triples[:, 1] == terms.id(RDF.type), 2]
+    return bool(
+        np.isin(triples[:, 1], terms.ids([*SCHEMA_PREDICATES, RDF.first, RDF.rest])).any()
+        or np.isin(classes, terms.ids(_CLASSES)).any()
+        or (terms.kinds(classes) == BLANK).any()
+    )
+
+
+def _typings(terms: Terms, edges: EdgeIndex) -> Triples:
+    """Declarations, characteristics, and memberships in class expressions."""
+    rdf_type = terms.id(RDF.type)
+    used = edges.sources(inverse(forward(rdf_type)))
+    classes = used[np.isin(used, terms.ids(_CLASSES)) | (terms.kinds(used) == BLANK)]
+    rows, _, members = edges.edges_from(classes, inverse(forward(rdf_type)))
+    return np.column_stack([members, np.full_like(members, rdf_type), classes[rows]])
+
+
+def _list_cells(terms: Terms, edges: EdgeIndex, heads: Ids) -> Triples:
+    """The lists that start at any of these nodes. The data's own lists, which may be long, stay where they are."""
+    cells: list[tuple[int, int, int]] = []
+    first, rest = terms.ids([RDF.first, RDF.rest]).tolist()
+    seen = {NO_TERM}
+    while fresh := set(heads.tolist()) - seen:
+        seen |= fresh
+        nodes = np.array(sorted(fresh), np.int32)
+        found = []
+        for predicate in (first, rest):
+            rows, _, values = edges.edges_from(nodes, forward(predicate))
+            cells += [
+                (node, predicate, value) for node, value in zip(nodes[rows].tolist(), values.tolist(), strict=True)
+            ]
+            found.append(values)
+        heads = np.concatenate(found)
+    return np.array(cells, np.int32).reshape(-1, 3)

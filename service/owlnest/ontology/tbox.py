@@ -1,0 +1,108 @@
+"""The TBox: an ontology in normal form, with its role hierarchy and an account of what is left out."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from owlnest.graph.arrays import NO_TERM
+from owlnest.graph.edges import forward, inverse, is_inverse, predicate_of
+from owlnest.graph.terms import Terms
+from owlnest.graph.vocabulary import OWL, RDF, RDFS
+from owlnest.ontology import rules as nf
+from owlnest.ontology.axioms import Ontology, Statement
+from owlnest.ontology.data_ranges import DataRanges
+from owlnest.ontology.normal_form import NormalForm
+from owlnest.ontology.roles import RoleHierarchy
+from owlnest.ontology.rules import ANYTHING, BOTTOM, LITERAL, TOP
+from owlnest.ontology.schema import SCHEMA_PREDICATES
+
+HIERARCHY_PREDICATES = (RDFS.subClassOf, OWL.equivalentClass, RDFS.subPropertyOf, OWL.equivalentProperty)
+REASONING_TERMS = (RDF.type, OWL.sameAs, OWL.differentFrom, OWL.Thing, OWL.Nothing, *HIERARCHY_PREDICATES)
+"""Terms that an entailed fact may hold although no asserted one does. The dictionary must have them."""
+
+
+class TBox:
+    def __init__(self, ontology: Ontology, terms: Terms) -> None:
+        form = NormalForm(ontology, terms)
+        self.ontology = ontology
+        self.sources = form.sources
+        self.nominals = form.nominals
+        self.marks = form.marks
+        self.datatypes = frozenset(form.datatypes)
+        self.data_ranges = DataRanges(form.data_ranges)
+        self.classes = frozenset(form.classes | set(terms.ids(ontology.classes).tolist()))
+        self.data_properties = frozenset(terms.ids(ontology.data_properties).tolist())
+        self.fresh = form.fresh
+        self._terms = terms
+        for rule in self._built_in_rules():
+            self.sources.setdefault(rule, [])
+        self.roles = RoleHierarchy(self.sources)
+        for rule, statements in list(self.sources.items()):
+            for gap in self._gaps(rule):
+                self.sources.setdefault(gap, []).extend(statements)
+
+    @property
+    def rules(self) -> Iterator[nf.Rule]:
+        return iter(self.sources)
+
+    def role(self, predicate: str) -> int:
+        return forward(self._terms.id(predicate))
+
+    @cached_property
+    def properties(self) -> frozenset[int]:
+        """The properties that are declared, or that a rule speaks of."""
+        used = {predicate_of(role) for rule in self.rules for side in nf.roles_of(rule) for role in side}
+        return frozenset(used | set(self._terms.ids(self.ontology.properties).tolist()))
+
+    @cached_property
+    def left_out(self) -> dict[Statement, str]:
+        """The axioms that are not handled exactly, and why. Their Horn parts are used all the same."""
+        reasons = ((statement, nf.why_left_out(rule)) for rule in self.rules for statement in self.sources[rule])
+        return {statement: reason for statement, reason in reasons if reason}
+
+    def _built_in_rules(self) -> Iterator[nf.Rule]:
+        for cls in (*self.datatypes, *self.data_ranges.classes):
+            yield nf.Implication(frozenset({cls}), LITERAL)
+        for empty in self._terms.ids([OWL.bottomObjectProperty, OWL.bottomDataProperty]).tolist():
+            if empty != NO_TERM:
+                yield nf.Universal(TOP, forward(empty), BOTTOM)
+
+    def _gaps(self, rule: nf.Rule) -> Iterator[nf.Unhandled]:
+        """Uses of roles that go beyond OWL 2 DL, where the rule is applied only in part."""
+        needs, gives = nf.roles_of(rule)
+        needs_classes, gives_classes = nf.classes_of(rule)
+
+        def gap(reason: str, classes: frozenset[int] = gives_classes) -> nf.Unhandled:
+            return nf.Unhandled(reason, needs_classes, needs, classes, gives)
+
+        if rule in self.roles.irregular:
+            yield gap("is an irregular property chain")
+        if isinstance(rule, nf.AtMost | nf.Key | nf.DisjointRoles) and not needs.isdisjoint(self.roles.composite):
+            yield gap("restricts a property that is transitive, reflexive or implied by a chain")
+        if isinstance(rule, nf.Loop) and not self.roles.subs(rule.role).isdisjoint(self.roles.chains):
+            yield gap("restricts a property that is transitive or implied by a chain")
+        if not self._computed.isdisjoint(map(predicate_of, needs)):
+            yield gap("draws conclusions from the vocabulary of RDFS or OWL")
+        if not self._interpreted.isdisjoint(map(predicate_of, gives)) and not self._is_alias(rule):
+            yield gap("adds to the vocabulary of RDFS or OWL", frozenset({ANYTHING}))
+
+    def _is_alias(self, rule: nf.Rule) -> bool:
+        """Whether the rule only gives another name to rdf:type, owl:sameAs or owl:differentFrom, as data uses them."""
+        if not isinstance(rule, nf.Chain) or len(rule.roles) > 1:
+            return False
+        sup = inverse(rule.sup) if is_inverse(rule.sup) else rule.sup
+        implied = any(self.roles.subs(rule.roles[0]) & roles for roles in (self._implied_roles, self.roles.composite))
+        return sup in map(self.role, (RDF.type, OWL.sameAs, OWL.differentFrom)) and not implied
+
+    @cached_property
+    def _implied_roles(self) -> frozenset[int]:
+        roles = [rule.role for rule in self.rules if isinstance(rule, nf.Existential)]
+        return frozenset([*roles, *map(inverse, roles)])
+
+    @cached_property
+    def _computed(self) -> frozenset[int]:
+        """The predicates whose entailed triples are worked out by other means than rules, and so trigger none."""
+        return frozenset(self._terms.ids([RDF.type, OWL.sameAs, *HIERARCHY_PREDICATES]).tolist())
+
+    @cached_property
+    def _interpreted(self) -> frozenset[int]:
+        return frozenset(self._terms.ids([RDF.type, OWL.sameAs, OWL.differentFrom, *SCHEMA_PREDICATES]).tolist())

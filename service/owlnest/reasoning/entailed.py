@@ -1,0 +1,216 @@
+"""What the names in a path mean in a model: for each property, an automaton whose walks are its entailed triples.
+
+Ordinary properties are their role automata. Three sorts of edge are in no index, and get auxiliary ones on first use:
+
+- rdf:type leads from a node to the first node of its type, and from there to the type's classes;
+- the class and property hierarchies are classified, and stored as triples;
+- an edge from an unnamed object to a named node (its class, or a nominal) is not an edge of any tree. It is walked by
+  climbing to the tree's root, stepping to a hub, and leaving the hub by an exit that leads to that node alone.
+"""
+
+import threading
+from enum import Flag, auto
+from functools import cached_property
+
+import numpy as np
+
+from owlnest.automata.nfa import NOTHING, Automaton, Builder, InClass, IsNamed, Step, Transition, step
+from owlnest.graph.arrays import NO_TERM, Ids, as_ids
+from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, forward, inverse, predicate_of
+from owlnest.graph.vocabulary import OWL, RDF
+from owlnest.limits import Budget
+from owlnest.ontology.rules import THING
+from owlnest.ontology.tbox import HIERARCHY_PREDICATES
+from owlnest.reasoning.hierarchy import Hierarchy, classify
+from owlnest.reasoning.model import Model
+from owlnest.reasoning.type_graph import CHILD
+from owlnest.sparql.patterns import IsA, Link, OtherLink
+
+
+class Extras(Flag):
+    """The auxiliary edges that an automaton walks."""
+
+    NONE = 0
+    TYPES = auto()
+    HIERARCHY = auto()
+    EXITS = auto()
+
+
+class Entailed:
+    """A model's entailed triples, as far as they must be laid out to be searched. Shared by all queries."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.rdf_type = model.terms.id(RDF.type) if model.reasons else NO_TERM
+        self.hierarchy_predicates = frozenset(model.terms.ids(HIERARCHY_PREDICATES).tolist() if model.reasons else ())
+        # The auxiliary edges' predicates are numbered after all terms; the exit to node n has `_exits + n`.
+        self.to_first, self.to_class, self.to_hub, self._exits = range(len(model.terms), len(model.terms) + 4)
+        self._indexes = {Extras.NONE: model.edges}
+        self._hierarchy: tuple[Hierarchy, EdgeIndex] | None = None
+        self._lock = threading.RLock()
+
+    def exit_to(self, node: int) -> int:
+        return self._exits + node
+
+    def edges(self, extras: Extras, budget: Budget) -> EdgeIndex:
+        if extras not in self._indexes:
+            with self._lock:
+                parts = [
+                    self._type_triples() if Extras.TYPES in extras else NO_TRIPLES,
+                    self.hierarchy(budget)[0].triples if Extras.HIERARCHY in extras else NO_TRIPLES,
+                    self._exit_triples() if Extras.EXITS in extras else NO_TRIPLES,
+                ]
+                self._indexes[extras] = self.model.edges.plus(np.concatenate(parts))
+        return self._indexes[extras]
+
+    def hierarchy(self, budget: Budget) -> tuple[Hierarchy, EdgeIndex]:
+        """The hierarchy, and a small index of its triples together with all asserted ones that entail such triples."""
+        if self._hierarchy is None:
+            hierarchy = classify(self.model, budget)
+            labels = [label for name in self.hierarchy_predicates for label in self.model.labels(forward(name))]
+            asserted = self.model.edges.with_predicates(as_ids(labels) >> 1)
+            self._hierarchy = hierarchy, EdgeIndex.of(np.concatenate([asserted, hierarchy.triples]))
+        return self._hierarchy
+
+    @cached_property
+    def classes_by_type(self) -> EdgeIndex:
+        """Triples (type, 0, class) for the types of named nodes."""
+        model = self.model
+        rows = [
+            (number, 0, model.names.of_one(cls)) for number in model.named_types for cls in model.named_classes(number)
+        ]
+        return EdgeIndex.of(as_ids(rows).reshape(-1, 3))
+
+    @cached_property
+    def unnamed_classes(self) -> list[int]:
+        """The named classes that have an unnamed member."""
+        return sorted({cls for number in self.model.unnamed_types for cls in self.model.named_classes(number)})
+
+    @cached_property
+    def predicates(self) -> frozenset[int]:
+        """All that may have a triple."""
+        model, roles = self.model, self.model.tbox.roles
+        direct = {*model.edges.counts, *model.tree_predicates, *map(predicate_of, roles.reflexive_on)}
+        implied = (name for name in model.tbox.properties if not direct.isdisjoint(self.ingredients(name)))
+        computed = (self.rdf_type, *self.hierarchy_predicates) if model.reasons else ()
+        return frozenset({*model.edges.counts, *implied, *computed})
+
+    def ingredients(self, predicate: int) -> set[int]:
+        return set(map(predicate_of, self.model.tbox.roles.ingredients(forward(predicate))))
+
+    def touches_unnamed(self, predicate: int) -> bool:
+        """Whether an unnamed object may take part in a triple with this predicate, or in what entails one."""
+        model = self.model
+        if not model.unnamed_types:
+            return False
+        loops = set(map(predicate_of, model.tbox.roles.reflexive_on))
+        return predicate == self.rdf_type or not self.ingredients(predicate).isdisjoint(model.tree_predicates | loops)
+
+    def _type_triples(self) -> Triples:
+        types, classes = self.classes_by_type.pairs(forward(0))
+        typed = self.classes_by_type.sources(forward(0))
+        rows, members = self.model.members(typed)
+        firsts = members[np.searchsorted(rows, np.arange(len(typed)))]
+        to_firsts = _triples(members, self.to_first, firsts[rows])
+        return np.concatenate([to_firsts, _triples(firsts[np.searchsorted(typed, types)], self.to_class, classes)])
+
+    def _exit_triples(self) -> Triples:
+        model, hub = self.model, self.rdf_type  # Any node would do: no other edge has these labels.
+        roots = model.members(as_ids([number for number in model.named_types if model.types.edges[number]]))[1]
+        nominals = (model.individual(nominal) for _, _, nominal in model.nominal_edges)
+        targets = as_ids([*map(model.names.of_one, self.unnamed_classes), *nominals])
+        return np.concatenate([_triples(roots, self.to_hub, hub), _triples(hub, self._exits + targets, targets)])
+
+
+class ModelVocabulary:
+    """The automata for the elements of one pattern's paths, and the auxiliary edges that they walk."""
+
+    def __init__(self, entailed: Entailed, budget: Budget, *, unnamed: bool) -> None:
+        """Without `unnamed`, every step ends at a named node, although what entails it may pass unnamed ones."""
+        self.extras = Extras.NONE
+        self._entailed, self._budget, self._unnamed = entailed, budget, unnamed
+        self._model = entailed.model
+        self._links: dict[int, Automaton] = {}
+
+    def automaton(self, element: Link | OtherLink | IsA) -> Automaton:
+        terms = self._model.terms
+        match element:
+            case Link(predicate):
+                return self.link(terms.id(predicate))
+            case OtherLink(excluded):
+                builder = Builder(self._budget)
+                for other in self._entailed.predicates - set(terms.ids(excluded).tolist()):
+                    builder.embed(builder.START, self.link(other), builder.END)
+                return builder.build()
+        return Automaton.of(InClass(class_number(self._model, element.cls)))
+
+    def link(self, predicate: int) -> Automaton:
+        if predicate not in self._links:
+            self._links[predicate] = self._link(predicate)
+        return self._links[predicate]
+
+    def _link(self, predicate: int) -> Automaton:
+        entailed = self._entailed
+        if predicate not in entailed.predicates:
+            return NOTHING
+        if predicate == entailed.rdf_type:
+            return self._rdf_type()
+        if predicate in entailed.hierarchy_predicates:
+            self.extras |= Extras.HIERARCHY
+        role = self._model.automata.of(forward(predicate), self._budget)
+        if not entailed.touches_unnamed(predicate):
+            return role
+        builder = Builder(self._budget)
+        named = [] if self._unnamed else [Automaton.of(IsNamed())]
+        # The test comes first as well as last, since the automaton may be run backwards.
+        builder.chain(builder.START, [*named, self._through_nominals(role), *named], builder.END)
+        return builder.build()
+
+    def _rdf_type(self) -> Automaton:
+        entailed, builder = self._entailed, Builder(self._budget)
+        self.extras |= Extras.TYPES
+        steps = Automaton.of(step(forward(entailed.to_first)), step(forward(entailed.to_class)))
+        builder.embed(builder.START, steps, builder.END)
+        for cls in entailed.unnamed_classes if self._unnamed else ():
+            builder.embed(builder.START, self._exit(cls, self._model.names.of_one(cls)), builder.END)
+        return builder.build()
+
+    def _through_nominals(self, role: Automaton) -> Automaton:
+        """The automaton with each step that reaches a nominal's unnamed copy able to go on to the individual itself."""
+        if not self._model.nominal_edges:
+            return role
+        builder = Builder(self._budget)
+        states = [builder.START, *(builder.state() for _ in range(role.size - 1))]
+        for final in role.finals:
+            builder.skip(states[final], builder.END)
+        for source, symbol, target in role.transitions:
+            builder.embed(states[source], Automaton.of(symbol), states[target])
+            for backward in (False, True) if isinstance(symbol, Step) else ():
+                assert isinstance(symbol, Step)
+                toward = frozenset(map(inverse, symbol.roles)) if backward else symbol.roles
+                for nominal in {nominal for _, roles, nominal in self._model.nominal_edges if roles & toward}:
+                    edge = Builder(self._budget)
+                    parts = [Automaton.of(Step(toward)), self._exit(nominal, self._model.individual(nominal))]
+                    edge.chain(edge.START, parts, edge.END)
+                    builder.embed(states[source], edge.build(), states[target], backward=backward)
+        return builder.build()
+
+    def _exit(self, cls: int, node: int) -> Automaton:
+        """From an object in the class, anywhere in a tree, to the node."""
+        self.extras |= Extras.EXITS
+        transitions = (
+            Transition(0, InClass(cls), 1),
+            Transition(1, step(inverse(CHILD)), 1),
+            Transition(1, step(forward(self._entailed.to_hub)), 2),
+            Transition(2, step(forward(self._entailed.exit_to(node))), 3),
+        )
+        return Automaton(4, transitions, frozenset({3}))
+
+
+def class_number(model: Model, name: str) -> int:
+    """NO_TERM, which no type holds, for a class that the knowledge base does not know."""
+    return THING if name == OWL.Thing else model.terms.id(name)
+
+
+def _triples(subjects: Ids | int, predicates: Ids | int, objects: Ids | int) -> Triples:
+    return as_ids(np.column_stack(np.broadcast_arrays(subjects, predicates, objects)))

@@ -1,0 +1,142 @@
+"""Refined types: the type graph, split just so far that some nested tests become ordinary classes.
+
+A test may climb out of an object's own tree, so its truth depends on more than the object's type. All that it depends
+on is which states of its automaton are *live* at the parent, that is, can still accept from there. A type together
+with those states for each test is a *kind*. Kinds replace the paper's sets Γ, and only the reachable ones are made.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from owlnest.automata.nfa import Automaton, Condition, InClass, IsNamed, IsTerm, Nested, Step
+from owlnest.automata.state_sets import States, preimage, states_of
+from owlnest.limits import Budget
+from owlnest.reasoning.jumps import JumpTable
+from owlnest.reasoning.model import Model
+from owlnest.reasoning.type_graph import Edge
+
+
+class Mark(NamedTuple):
+    """How an object stands with one test."""
+
+    kind: int
+    """Its kind under the tests that are nested within this one."""
+    live: States
+    """The test holds if the initial state, 0, is among them."""
+
+
+FAILED, PASSED = Mark(0, 0), Mark(0, 1)
+"""The marks of `[= :b]`."""
+
+
+class Kind(NamedTuple):
+    type: int
+    named: bool
+    marks: tuple[Mark, ...]
+
+
+class Tables:
+    """All tables that one pattern needs, each made once."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.kind_count = 0
+        self._refined: dict[tuple[IsTerm | Nested, ...], RefinedTypes] = {}
+        self._tests: dict[Nested, NestedTest] = {}
+        self._paths: dict[tuple[Automaton, RefinedTypes], JumpTable] = {}
+
+    def refined(self, tests: Iterable[IsTerm | Nested]) -> "RefinedTypes":
+        key = tuple(dict.fromkeys(tests))
+        if key not in self._refined:
+            self._refined[key] = RefinedTypes(self, key)
+        return self._refined[key]
+
+    def test(self, symbol: Nested) -> "NestedTest":
+        if symbol not in self._tests:
+            self._tests[symbol] = NestedTest(symbol.automaton, self)
+        return self._tests[symbol]
+
+    def path(self, automaton: Automaton, types: "RefinedTypes | None" = None) -> JumpTable:
+        """The table of a path, over refined types that decide at least its own tests."""
+        key = automaton, types or self.refined(automaton.node_tests)
+        if key not in self._paths:
+            self._paths[key] = JumpTable(*key, accepting=False)
+        return self._paths[key]
+
+
+class NestedTest:
+    def __init__(self, automaton: Automaton, tables: Tables) -> None:
+        self.types = tables.refined(automaton.node_tests)
+        self.table = JumpTable(automaton, self.types, accepting=True)
+        upward = tables.model.upward_roles
+        entered = (to for _, symbol, to in automaton.transitions if isinstance(symbol, Step) and symbol.roles & upward)
+        self.watched = states_of([0, *entered])
+        """The states worth knowing to be live: the initial one, and those in which a run can come up from a child."""
+
+    def mark_of_child(self, parent: Mark, place: int, budget: Budget) -> Mark:
+        """A state is live at a child if it accepts below it, or jumps and then steps up into a live state."""
+        child = self.types.child(parent.kind, place, budget)
+        crossing = self.table.crossing(self.types.edges(parent.kind)[place].roles)
+        row = self.table.row(child, budget)
+        return Mark(child, (row.final | row.before(preimage(crossing.up, parent.live))) & self.watched)
+
+    def mark_of_root(self, type_number: int, budget: Budget) -> Mark:
+        root = self.types.root(type_number, budget)
+        return Mark(root, self.table.row(root, budget).final & self.watched)
+
+
+class RefinedTypes:
+    """The kinds under some tests, numbered as they turn up."""
+
+    def __init__(self, tables: Tables, tests: tuple[IsTerm | Nested, ...]) -> None:
+        self.tests = tests
+        self.kinds: list[Kind] = []
+        self.named: list[int] = []
+        """The kinds that some named node is known to have."""
+        self._tables = tables
+        self._graph = tables.model.types
+        self._places = {test: place for place, test in enumerate(tests)}
+        self._nested = [tables.test(test) if isinstance(test, Nested) else None for test in tests]
+        self._numbers: dict[Kind, int] = {}
+        self._children: dict[tuple[int, int], int] = {}
+        if not tests:
+            # A named node's kind is then the number of its type, and needs no looking up.
+            self.kinds = [Kind(number, True, ()) for number in range(len(tables.model.population))]
+            self.named = tables.model.named_types
+
+    def number(self, kind: Kind, budget: Budget) -> int:
+        if kind not in self._numbers:
+            self._tables.kind_count += 1
+            budget.count_types(self._tables.kind_count)
+            self._numbers[kind] = len(self.kinds)
+            if kind.named:
+                self.named.append(len(self.kinds))
+            self.kinds.append(kind)
+        return self._numbers[kind]
+
+    def edges(self, kind: int) -> tuple[Edge, ...]:
+        return self._graph.edges[self.kinds[kind].type]
+
+    def child(self, kind: int, place: int, budget: Budget) -> int:
+        """The kind of the child at `edges(kind)[place]`."""
+        if (kind, place) not in self._children:
+            marks = tuple(
+                test.mark_of_child(mark, place, budget) if test else FAILED
+                for test, mark in zip(self._nested, self.kinds[kind].marks, strict=True)
+            )
+            self._children[kind, place] = self.number(Kind(self.edges(kind)[place].child, False, marks), budget)
+        return self._children[kind, place]
+
+    def root(self, type_number: int, budget: Budget) -> int:
+        """The kind of an unnamed object that has no parent."""
+        marks = tuple(test.mark_of_root(type_number, budget) if test else FAILED for test in self._nested)
+        return self.number(Kind(type_number, False, marks), budget)
+
+    def passes(self, kind: int, condition: Condition) -> bool:
+        type_number, named, marks = self.kinds[kind]
+        match condition:
+            case InClass(cls):
+                return self._tables.model.is_in(type_number, cls)
+            case IsNamed():
+                return named
+        return bool(marks[self._places[condition]].live & 1)

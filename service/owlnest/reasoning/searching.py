@@ -1,0 +1,211 @@
+"""Running automata over the data, with their nested tests decided only where a search comes.
+
+A search that meets nodes of unknown kind reports them. Their kinds are then worked out, by searches with the tests'
+own automata, and the first search is run again. Once that has cost as much as one pass over the graph would, every
+test is instead decided for all nodes at once, by a single backward search from the nodes where it accepts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from owlnest.automata.nfa import IsTerm, Nested
+from owlnest.automata.state_sets import each_state
+from owlnest.graph.arrays import NO_IDS, Ids, Mask, as_ids
+from owlnest.graph.edges import EdgeIndex
+from owlnest.graph.grouping import refine_groups
+from owlnest.graph.search import ALL_TARGETS, ANY_TARGET, POOLED, Behaviours, Found, search
+from owlnest.graph.terms import Terms
+from owlnest.limits import Budget
+from owlnest.reasoning.programs import Walk
+from owlnest.reasoning.refinement import FAILED, PASSED, Kind, Mark, NestedTest, RefinedTypes, Tables
+
+# What deciding lazily costs, in units of what deciding everywhere costs for one node.
+ROUND_COST = 10_000
+NODE_COST = 30
+
+_FEW_LABELS = 16
+
+
+class TestWalks:
+    """The walks that decide tests, kept with the tables that they come from."""
+
+    __test__ = False  # Not for pytest to collect.
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self._walks: dict[tuple[NestedTest, int, bool], Walk] = {}
+
+    def from_state(self, test: NestedTest, state: int, *, backward: bool) -> Walk:
+        key = test, state, backward
+        if key not in self._walks:
+            self._walks[key] = Walk(test.table, self.tables.model.tbox.roles, 1 << state, None, backward=backward)
+        return self._walks[key]
+
+
+@dataclass
+class _Known:
+    """The kinds of the sorted `nodes`, or of all nodes if that is None."""
+
+    kinds: Ids
+    nodes: Ids | None
+
+
+class _LazinessOverError(Exception):
+    """Deciding tests node by node has used up its allowance."""
+
+
+class Searcher:
+    """Searches for one match of one pattern. What it learns of the data is not kept."""
+
+    def __init__(self, walks: TestWalks, edges: EdgeIndex, terms: Terms, budget: Budget) -> None:
+        self._walks, self._edges, self._terms, self._budget = walks, edges, terms, budget
+        self._model = walks.tables.model
+        self._node_count = len(terms)
+        self._allowance = len(self._model.terms)
+        self._known: dict[RefinedTypes, _Known] = {}
+        self._live: dict[tuple[NestedTest, int], Mask] = {}
+
+    def targets(self, walk: Walk, sources: Ids, goals: Ids = NO_IDS) -> tuple[Ids, Ids]:
+        """Where the walk leads from each source, as (position in `sources`, target); with `goals`, only to its own."""
+        found = self._search(walk, sources, ANY_TARGET if len(goals) else ALL_TARGETS, goals)
+        return found.rows, found.targets
+
+    def probe(self, walk: Walk, sources: Ids, max_work: int) -> Found:
+        """A cheap search, for estimates: it takes all undecided tests to hold, and stops at `max_work`."""
+        return self._run(walk, sources, ALL_TARGETS, max_work=max_work)
+
+    def starts(self, walk: Walk) -> Ids:
+        """All nodes of the graph from which the walk may lead somewhere."""
+        kinds = self.all_kinds(walk.table.types)
+        program, of_kind = walk.compiled(self._budget)
+        labels = walk.first_labels(program)
+        if len(labels) > _FEW_LABELS:
+            return self._model.edges.nodes
+        parts = [self._edges.sources(label) for label in labels]
+        accepting = program.accepts[of_kind, -1]
+        if accepting[walk.table.types.named].any():
+            nodes = self._model.edges.nodes
+            parts.append(nodes[accepting[kinds[nodes]]] if len(kinds) else nodes)
+        return parts[0] if len(parts) == 1 else self._union(parts)
+
+    def passing(self, symbol: Nested, nodes: Ids | None) -> Mask:
+        """Which of the nodes pass the test; for None, which of all terms do."""
+        return self._is_live(self._walks.tables.test(symbol), 0, nodes)
+
+    def kinds(self, types: RefinedTypes, nodes: Ids) -> Ids:
+        if not types.tests:
+            return self._model.types_at(nodes)
+        self._decide(types, nodes)
+        known = self._known[types]
+        return known.kinds[nodes if known.nodes is None else np.searchsorted(known.nodes, nodes)]
+
+    def all_kinds(self, types: RefinedTypes) -> Ids:
+        """The kind of each node; any beyond the end have kind 0."""
+        if not types.tests:
+            return self._model.type_of
+        if types not in self._known or self._known[types].nodes is not None:
+            self._known[types] = _Known(self._work_out(types, None), None)
+        return self._known[types].kinds
+
+    def _search(self, walk: Walk, sources: Ids, mode: int, goals: Ids = NO_IDS, *, charged: bool = False) -> Found:
+        types = walk.table.types
+        if types.tests and self._allowance < ROUND_COST + NODE_COST * len(sources):
+            self.all_kinds(types)
+        while True:
+            found = self._run(walk, sources, mode, goals, max(self._allowance, 0) if charged else np.inf)
+            if charged or len(found.undecided):
+                self._allowance -= found.work
+            if len(found.undecided):
+                self._decide(types, found.undecided)
+            elif found.finished:
+                return found
+            else:
+                raise _LazinessOverError
+
+    def _run(self, walk: Walk, sources: Ids, mode: int, goals: Ids = NO_IDS, max_work: float = np.inf) -> Found:
+        program, of_kind = walk.compiled(self._budget)
+        types = walk.table.types
+        known = self._known.get(types) or (_Known(NO_IDS, NO_IDS) if types.tests else _Known(self._model.type_of, None))
+        if known.nodes is not None:
+            behaviours = Behaviours(of_kind, known.kinds, known.nodes, partial=True)
+        else:
+            behaviours = Behaviours(of_kind, known.kinds if len(program.accepts) > 1 else NO_IDS)
+        return search(self._edges, program, behaviours, sources, self._node_count, self._budget, mode, goals, max_work)
+
+    def _decide(self, types: RefinedTypes, nodes: Ids) -> None:
+        known = self._known.setdefault(types, _Known(NO_IDS, NO_IDS))
+        if known.nodes is None:
+            return
+        self._allowance -= ROUND_COST + NODE_COST * len(nodes)
+        if self._allowance < 0:
+            self.all_kinds(types)
+        elif len(fresh := np.setdiff1d(nodes, known.nodes)):
+            places = np.searchsorted(known.nodes, fresh)
+            kinds = self._work_out(types, fresh)
+            known.kinds, known.nodes = np.insert(known.kinds, places, kinds), np.insert(known.nodes, places, fresh)
+
+    def _work_out(self, types: RefinedTypes, nodes: Ids | None) -> Ids:
+        """The kinds of the nodes, or of all: group them by type and by all that each test needs to know of them."""
+        self._budget.reserve(12 * self._node_count if nodes is None else 0)
+        base = self._model.padded_types(self._node_count) if nodes is None else self._model.types_at(nodes)
+        readings = [self._reading(test, nodes, base) for test in types.tests]
+        groups, firsts = base, np.empty(0, np.int64)
+        for inner, live in readings:
+            for column in (*([] if inner is base else [inner]), *live.values()):
+                groups, firsts = refine_groups(groups, column)
+        numbers = []
+        for first in firsts.tolist():
+            marks = (
+                Mark(int(inner[first]), sum(1 << state for state in live if live[state][first]))
+                if isinstance(test, Nested)
+                else (PASSED if live[0][first] else FAILED)
+                for test, (inner, live) in zip(types.tests, readings, strict=True)
+            )
+            numbers.append(types.number(Kind(int(base[first]), True, tuple(marks)), self._budget))
+        return as_ids(numbers)[groups]
+
+    def _reading(self, symbol: IsTerm | Nested, nodes: Ids | None, base: Ids) -> tuple[Ids, dict[int, Mask]]:
+        """For one test: the nodes' kinds under the tests within it, and at which of them each watched state is live."""
+        if isinstance(symbol, IsTerm):
+            term = self._model.names.of_one(self._terms.id(symbol.term))
+            return base, {0: (np.arange(self._node_count, dtype=np.int32) if nodes is None else nodes) == term}
+        test = self._walks.tables.test(symbol)
+        live = {state: self._is_live(test, state, nodes) for state in each_state(test.watched)}
+        if not test.types.tests:
+            return base, live
+        return self.all_kinds(test.types) if nodes is None else self.kinds(test.types, nodes), live
+
+    def _is_live(self, test: NestedTest, state: int, nodes: Ids | None) -> Mask:
+        if nodes is not None and (test, state) not in self._live and NODE_COST * len(nodes) < self._allowance:
+            try:
+                found = self._search(
+                    self._walks.from_state(test, state, backward=False), nodes, ANY_TARGET, charged=True
+                )
+            except _LazinessOverError:
+                pass
+            else:
+                return _mask(found.rows, len(nodes))
+        if (test, state) not in self._live:
+            self._live[test, state] = self._live_everywhere(test, state)
+        return self._live[test, state] if nodes is None else self._live[test, state][nodes]
+
+    def _live_everywhere(self, test: NestedTest, state: int) -> Mask:
+        """At each node where the state is in Final, and at each from which a run leads to such a place."""
+        walk = self._walks.from_state(test, state, backward=True)
+        kinds = self.all_kinds(test.types) if test.types.tests else self._model.padded_types(self._node_count)
+        program, of_kind = walk.compiled(self._budget)
+        live: Mask = program.accepts[of_kind, -1][kinds]
+        states = program.accepts.shape[1]
+        moving = (program.jump_offsets[states::states] > program.jump_offsets[states - 1 :: states])[of_kind]
+        live[self._search(walk, as_ids(np.flatnonzero(moving[kinds])), POOLED).targets] = True
+        return live
+
+    def _union(self, parts: list[Ids]) -> Ids:
+        return as_ids(np.flatnonzero(_mask(np.concatenate([NO_IDS, *parts]), self._node_count)))
+
+
+def _mask(positions: Ids, size: int) -> Mask:
+    mask = np.zeros(size, np.bool_)
+    mask[positions] = True
+    return mask
