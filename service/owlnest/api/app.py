@@ -1,0 +1,58 @@
+"""The FastAPI application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import metadata
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.middleware.cors import CORSMiddleware
+
+from owlnest.api.gate import Gate
+from owlnest.api.monitoring import Monitor
+from owlnest.api.openapi import complete_openapi
+from owlnest.api.problems import report_problems
+from owlnest.api.routes import knowledge_bases, monitoring, protocol, queries
+from owlnest.api.service import Service
+from owlnest.api.settings import Settings
+from owlnest.catalog.catalog import Catalog
+
+
+def create_app(catalog: Catalog, settings: Settings) -> FastAPI:
+    service, package = Service(catalog, settings), metadata("owlnest")
+    app = FastAPIOffline(
+        title="Owlnest",
+        summary=package["Summary"],
+        version=package["Version"],
+        redoc_url=None,
+        # The validator's badge would be fetched from another host.
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "displayRequestDuration": True},
+        lifespan=_lifespan,
+    )
+    app.state.service = service
+
+    # Routes are tried in order, and queries are the most frequent requests.
+    app.router.routes[:0] = [*queries.routes, *protocol.routes, *knowledge_bases.routes, *monitoring.routes]
+    # Routers that anyone may read from, whatever the key protects.
+    app.include_router(monitoring.public)
+
+    report_problems(app)
+    complete_openapi(app, settings)
+    # A request passes these from the last to the first.
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization"],
+            expose_headers=[protocol.COMPLETE_HEADER, protocol.WARNINGS_HEADER],
+        )
+    app.add_middleware(Gate, service.access)
+    app.add_middleware(Monitor, service.metrics)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.service.close()

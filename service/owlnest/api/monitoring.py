@@ -1,0 +1,76 @@
+"""One log line and one measurement for each request."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from owlnest.api.workers import Workers
+from owlnest.catalog.catalog import Available, Catalog
+
+_BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30)
+_METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"})
+
+logger = logging.getLogger("owlnest.requests")
+
+
+class Metrics(Collector):
+    def __init__(self, catalog: Catalog, pools: Sequence[Workers]) -> None:
+        self._catalog = catalog
+        self._pools = pools
+        self.registry = CollectorRegistry()
+        self.registry.register(self)
+        ProcessCollector(registry=self.registry)
+        durations = Histogram(
+            "owlnest_request_duration_seconds",
+            "Time from a request's first line to the end of its response.",
+            ["method", "route", "status"],
+            buckets=_BUCKETS,
+            registry=self.registry,
+        )
+        self.durations = cache(durations.labels)
+
+    def collect(self) -> Iterator[Metric]:
+        jobs = GaugeMetricFamily("owlnest_jobs", "Requests that are running or queued.", labels=["pool"])
+        for pool in self._pools:
+            jobs.add_metric([pool.name], len(pool))
+        triples = GaugeMetricFamily("owlnest_triples", "Asserted triples.", labels=["knowledge_base"])
+        for name, entry in self._catalog.entries().items():
+            if isinstance(entry, Available):
+                triples.add_metric([name], entry.report.triples)
+        yield from (jobs, triples)
+
+
+class Monitor:
+    """ASGI middleware that logs and measures."""
+
+    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+        self._app = app
+        self._metrics = metrics
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        started, status = time.perf_counter(), 500
+
+        async def note_status(message: Message) -> None:
+            nonlocal status
+            status = message.get("status", status)
+            await send(message)
+
+        try:
+            return await self._app(scope, receive, note_status)
+        finally:
+            self._record(scope, status, time.perf_counter() - started)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        # Labels come from fixed sets, or clients could grow the metrics without end.
+        method = scope["method"] if scope["method"] in _METHODS else "other"
+        self._metrics.durations(method, getattr(scope.get("route"), "path", "other"), status).observe(seconds)
+        client = scope["client"][0] if scope.get("client") else "-"
+        logger.info("%s %s %a %d %.1f ms", client, scope["method"], scope["path"], status, 1000 * seconds)

@@ -1,0 +1,92 @@
+"""The query or update that a request of the SPARQL Protocol carries: in its URL, in a form, or as its body."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fastapi import HTTPException, Request
+
+from owlnest.api.bodies import FORM, content_type, parse_parameters, read_text, validated
+from owlnest.api.routing import Json, url_parameter
+from owlnest.api.schemas import RunOptions
+from owlnest.evaluation.query import GraphSelection
+from owlnest.limits import Limits
+
+_Parameters = dict[str, list[str]]
+
+# What a form sends for a field left blank, and what rdflib sends to mean the default graph.
+_NO_SELECTION = ("", "urn:x-rdflib:default")
+
+
+class Kind(NamedTuple):
+    """The protocol's names for one kind of operation."""
+
+    parameter: str
+    media_type: str
+    default_graphs: str
+    named_graphs: str
+
+    def body(self, example: str) -> Json:
+        field = {self.parameter: {"type": "string", "examples": [example]}}
+        return {
+            self.media_type: {"schema": {"type": "string"}, "example": example},
+            FORM: {"schema": {"type": "object", "properties": field, "required": [self.parameter]}},
+        }
+
+    def graph_parameters(self) -> list[Json]:
+        iris = {"type": "array", "items": {"type": "string"}}
+        return [
+            url_parameter(self.default_graphs, "Loaded graphs whose merge is the default graph.", iris),
+            url_parameter(self.named_graphs, "Loaded graphs that GRAPH may match.", iris),
+        ]
+
+
+QUERY = Kind("query", "application/sparql-query", "default-graph-uri", "named-graph-uri")
+UPDATE = Kind("update", "application/sparql-update", "using-graph-uri", "using-named-graph-uri")
+
+
+class Operation(NamedTuple):
+    kind: Kind
+    text: str
+    options: RunOptions
+    graphs: GraphSelection | None
+    format: str | None
+
+
+async def read_operation(request: Request, kinds: Sequence[Kind], limits: Limits) -> Operation | None:
+    """The request's one operation, which must be of one of these kinds; None if it has none."""
+    parameters = parse_parameters(request.scope["query_string"].decode(errors="replace"))
+    if request.method == "POST":
+        for name, values in (await _body_parameters(request, kinds, limits)).items():
+            parameters.setdefault(name, []).extend(values)
+    else:
+        await read_text(request, limits)  # After the body, all that can still arrive is a disconnect.
+    match [(kind, text) for kind in (QUERY, UPDATE) for text in parameters.get(kind.parameter, ())]:
+        case []:
+            return None
+        case [(kind, text)] if kind in kinds:
+            options = {name: values[-1] for name, values in parameters.items() if values[-1]}
+            return Operation(
+                kind, text, validated(RunOptions, options), _graphs(kind, parameters), options.get("format")
+            )
+        case [_]:
+            raise HTTPException(400, "Send a query to /sparql, and an update by POST to /update.")
+        case _:
+            raise HTTPException(400, "The request holds more than one query or update. Send one at a time.")
+
+
+async def _body_parameters(request: Request, kinds: Sequence[Kind], limits: Limits) -> _Parameters:
+    media_type = content_type(request.headers.get("content-type")).media_type
+    if media_type == FORM:
+        return parse_parameters(await read_text(request, limits))
+    for kind in kinds:
+        if media_type == kind.media_type:
+            return {kind.parameter: [await read_text(request, limits)]}
+    raise HTTPException(415, f"Set Content-Type to {kinds[0].media_type}, or send a form as {FORM}.")
+
+
+def _graphs(kind: Kind, parameters: _Parameters) -> GraphSelection | None:
+    default, named = (
+        tuple(iri for iri in parameters.get(name, ()) if iri not in _NO_SELECTION)
+        for name in (kind.default_graphs, kind.named_graphs)
+    )
+    return GraphSelection(default, named) if default or named else None

@@ -1,0 +1,62 @@
+"""Queries and explanations as plain JSON, for web apps."""
+
+import json
+import time
+
+from fastapi import Request, Response
+from pydantic import TypeAdapter
+
+from owlnest.api.bodies import read_json
+from owlnest.api.routing import Routes, json_body
+from owlnest.api.schemas import ExplainRequest, QueryRequest, QueryResponse
+from owlnest.api.service import name_in, service_of
+from owlnest.evaluation.results import Result, write_answers
+from owlnest.graph.readers.uploads import UPLOAD_BASE
+from owlnest.limits import Budget
+
+routes = Routes()
+
+
+@routes.add("POST", "/kbs/{name}/query", tag="Queries", body=json_body(QueryRequest), response_model=QueryResponse)
+async def query(request: Request) -> Response:
+    """Answer a query with plain JSON values."""
+    service = service_of(request)
+    asked = await read_json(request, QueryRequest, service.limits)
+    snapshot, budget = service.catalog.snapshot(name_in(request)), service.budget(asked.timeout)
+    started = time.perf_counter()
+
+    def answer() -> bytes:
+        return _page(snapshot.query(asked.query, asked.reasoning, budget, base=UPLOAD_BASE), asked, started, budget)
+
+    return Response(await service.readers.run(answer, budget, request.receive), media_type="application/json")
+
+
+@routes.add("POST", "/kbs/{name}/explain", tag="Queries", body=json_body(ExplainRequest))
+async def explain(request: Request) -> Response:
+    """Show a query's automata and rewritings and, given one of its answers, why that holds."""
+    service = service_of(request)
+    asked = await read_json(request, ExplainRequest, service.limits)
+    snapshot, budget = service.catalog.snapshot(name_in(request)), service.budget()
+
+    def answer() -> bytes:
+        explanation = snapshot.explain(asked.query, asked.answer, budget)
+        return TypeAdapter(type(explanation)).dump_json(explanation)
+
+    return Response(await service.readers.run(answer, budget, request.receive), media_type="application/json")
+
+
+def _page(result: Result, asked: QueryRequest, started: float, budget: Budget) -> bytes:
+    """A `QueryResponse`. The answers are already JSON, so the rest is written around them."""
+    size = len(result) if result.boolean is None else 0
+    start = min(asked.offset, size)
+    stop = size if asked.limit is None else min(start + asked.limit, size)
+    answers = write_answers(result, start, stop, budget) if stop > start else b"[]"
+    members = {
+        "variables": result.variables,
+        **({} if result.boolean is None else {"boolean": result.boolean}),
+        "truncated": stop < size,
+        "complete": result.complete,
+        "warnings": result.warnings,
+        "elapsed_ms": round(1000 * (time.perf_counter() - started), 3),
+    }
+    return b'%b, "answers": %b}' % (json.dumps(members).encode()[:-1], answers)

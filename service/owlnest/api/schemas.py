@@ -1,0 +1,110 @@
+"""What requests and responses hold."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from owlnest.evaluation.scope import Reasoning
+
+EXAMPLE_QUERY = "SELECT DISTINCT ?x { ?x :advisor/[ :wrote/:topic/[a :Physics] ] ?advisor }"
+
+_Query = Annotated[str, Field(description="SPARQL 1.1 with nested tests. The knowledge base's prefixes are in force.")]
+_Reasoning = Annotated[Reasoning, Field(description="How much of what the ontology entails counts.")]
+_Timeout = Annotated[
+    float | None, Field(gt=0, description="Seconds, the wait in the queue included. The server's limit caps it.")
+]
+
+
+class RunOptions(BaseModel):
+    """The URL parameters of a query or an update. Clients add others of their own, which are ignored."""
+
+    reasoning: _Reasoning = "certain"
+    timeout: _Timeout = None
+
+
+class QueryRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid", json_schema_extra={"examples": [{"query": EXAMPLE_QUERY, "limit": 100}]})
+
+    query: _Query
+    reasoning: _Reasoning = "certain"
+    limit: int | None = Field(default=None, ge=0, description="The most answers to return. Without it, all are.")
+    offset: int = Field(default=0, ge=0, description="How many answers to skip.")
+    timeout: _Timeout = None
+
+
+class QueryResponse(BaseModel):
+    variables: list[str]
+    answers: list[dict[str, Any]] = Field(description="For each row, the plain JSON value of each variable.")
+    boolean: bool | None = Field(default=None, description="The answer of an ASK query. Other forms leave it out.")
+    truncated: bool = Field(description="Whether more answers follow those that `limit` let through.")
+    complete: bool = Field(description="False if an axiom or an import that was left out could add an answer.")
+    warnings: list[str]
+    elapsed_ms: float
+
+
+class ExplainRequest(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        json_schema_extra={"examples": [{"query": "SELECT ?x { ?x :advisor+ :gauss }", "answer": {"x": ":riemann"}}]},
+    )
+
+    query: _Query
+    answer: dict[str, str | bool | int | float | None] | None = Field(
+        default=None, description="A value for each variable, as in `answers`: the row to explain."
+    )
+
+
+class IgnoredAxiom(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    axiom: str
+    reason: str
+    file: str | None
+
+
+class Report(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    triples: int = Field(description="Distinct asserted triples, over all graphs.")
+    individuals: int
+    logic: str = Field(description="The description logic of the axioms in use.")
+    consistent: bool
+    complete: bool = Field(description="False if what was left out could make the knowledge base inconsistent.")
+    ignored_axioms: list[IgnoredAxiom]
+    missing_imports: list[str]
+    prefixes: dict[str, str]
+
+
+class WriteReport(Report):
+    """The report after a write."""
+
+    warnings: list[str] = Field(
+        default=[], description="What did not take effect; and if the knowledge base is inconsistent."
+    )
+
+
+class Listing(BaseModel):
+    name: str
+    read_only: bool = Field(description="Whether it is served from files, or the whole server is read-only.")
+    triples: int | None = None
+    consistent: bool | None = None
+    error: str | None = Field(default=None, description="Why a stored knowledge base did not open.")
+
+
+class Health(BaseModel):
+    status: str
+    read_only: bool = Field(description="Whether the server refuses all writes.")
+
+
+class Problem(BaseModel):
+    """An error, after RFC 9457."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="The cause, and the cure.")
+    source: str | None = Field(default=None, description="400: the document at fault.")
+    line: int | None = Field(default=None, description="400: the place of the fault, from 1.")
+    column: int | None = None
+    facts: list[str] | None = Field(default=None, description="409: the facts that clash.")
+    axioms: list[str] | None = Field(default=None, description="409: the axioms that they clash under.")
