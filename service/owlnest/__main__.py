@@ -1,0 +1,3 @@
+from owlnest.cli import main
+
+main()

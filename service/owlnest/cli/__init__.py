@@ -1,0 +1,24 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+import traceback
+
+from owlnest.cli.commands import app
+from owlnest.cli.terminal import say
+from owlnest.errors import OwlnestError
+
+_FAILED = 2  # Status 1 is kept for one meaning: `check` found the knowledge base inconsistent.
+
+
+def main() -> None:
+    try:
+        app(prog_name="owlnest")
+    except (OwlnestError, OSError) as error:
+        say(f"error: {error}")
+        sys.exit(_FAILED)
+    except MemoryError:
+        say("error: There is not enough memory.")
+        sys.exit(_FAILED)
+    except Exception:
+        traceback.print_exc()
+        sys.exit(_FAILED)

@@ -1,0 +1,176 @@
+"""serve, query, check and explain."""
+
+import os
+import sys
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from owlnest.api.settings import Settings
+from owlnest.cli import options, terminal
+from owlnest.errors import InputError
+from owlnest.limits import Budget, Limits
+
+if TYPE_CHECKING:
+    from owlnest.snapshot import Snapshot
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("owlnest", version("owlnest"))
+        raise typer.Exit
+
+
+@app.callback()
+def _owlnest(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Certain answers to SPARQL queries with nested property paths under OWL ontologies."""
+
+
+@app.command()
+def serve(
+    paths: options.ServedPaths = None,
+    host: options.Host = Settings.host,
+    port: options.Port = Settings.port,
+    data_dir: options.DataDir = None,
+    api_key: options.ApiKey = None,
+    protect_reads: options.ProtectReads = False,
+    cors_origin: options.CorsOrigin = None,
+    allowed_host: options.AllowedHost = None,
+    timeout: options.Timeout = Limits.timeout,
+    max_memory_mb: options.MaxMemory = Limits.max_memory_mb,
+    max_query_length: options.MaxQueryLength = Limits.max_query_length,
+    max_nesting: options.MaxNesting = Limits.max_nesting,
+    max_types: options.MaxTypes = Limits.max_types,
+    max_rewritings: options.MaxRewritings = Limits.max_rewritings,
+    max_upload_mb: options.MaxUpload = Limits.max_upload_mb,
+    workers: options.Workers = Settings.workers,
+    max_queue: options.MaxQueue = Settings.max_queue,
+) -> None:
+    """Run the HTTP service."""
+    from owlnest.api import server
+
+    limits = Limits(
+        timeout=timeout,
+        max_memory_mb=max_memory_mb,
+        max_query_length=max_query_length,
+        max_nesting=max_nesting,
+        max_types=max_types,
+        max_rewritings=max_rewritings,
+        max_upload_mb=max_upload_mb,
+    )
+    settings = Settings(
+        host=host,
+        port=port,
+        data_dir=data_dir,
+        api_key=api_key,
+        protect_reads=protect_reads,
+        cors_origins=_listed(cors_origin),
+        allowed_hosts=_listed(allowed_host),
+        workers=workers,
+        max_queue=max_queue,
+        limits=limits,
+    )
+    server.serve(settings, lambda: _load(paths, limits) if paths else None)
+
+
+@app.command()
+def query(
+    paths: options.Paths,
+    text: options.QueryText = None,
+    file: options.QueryFile = None,
+    reasoning: options.Reasoning = "certain",
+    format: options.Format = "table",
+    timeout: options.Timeout = Limits.timeout,
+    max_memory_mb: options.MaxMemory = Limits.max_memory_mb,
+    max_query_length: options.MaxQueryLength = Limits.max_query_length,
+    max_nesting: options.MaxNesting = Limits.max_nesting,
+    max_types: options.MaxTypes = Limits.max_types,
+    max_rewritings: options.MaxRewritings = Limits.max_rewritings,
+) -> None:
+    """Answer one query over files."""
+    from owlnest.cli.printing import print_result
+
+    text = _query_text(text, file)
+    limits = Limits(
+        timeout=timeout,
+        max_memory_mb=max_memory_mb,
+        max_query_length=max_query_length,
+        max_nesting=max_nesting,
+        max_types=max_types,
+        max_rewritings=max_rewritings,
+    )
+    snapshot = _load(paths, limits)
+    result = snapshot.query(text, reasoning, Budget(limits))
+    print_result(result, format, snapshot.plan(text).prefixes, Budget.untimed(limits))
+
+
+@app.command()
+def check(paths: options.Paths, max_types: options.MaxTypes = Limits.max_types) -> None:
+    """Report on files: their logic, their consistency, what is left out. Exits with 1 if they are inconsistent."""
+    from owlnest.cli.printing import print_clash, print_report
+
+    snapshot = _load(paths, Limits(max_types=max_types))
+    print_report(snapshot.report)
+    if clash := snapshot.clash(Budget.untimed(snapshot.limits)):
+        print_clash(clash)
+        raise typer.Exit(1)
+
+
+@app.command()
+def explain(
+    paths: options.Paths,
+    text: options.QueryText = None,
+    file: options.QueryFile = None,
+    answer: options.Answer = None,
+    timeout: options.Timeout = Limits.timeout,
+    max_types: options.MaxTypes = Limits.max_types,
+    max_rewritings: options.MaxRewritings = Limits.max_rewritings,
+) -> None:
+    """Show a query's automata and rewritings and, given one of its answers, why that holds."""
+    text, row = _query_text(text, file), dict(map(_binding, answer)) if answer else None
+    limits = Limits(timeout=timeout, max_types=max_types, max_rewritings=max_rewritings)
+    snapshot = _load(paths, limits)
+    terminal.show(str(snapshot.explain(text, row, Budget(limits))).splitlines())
+
+
+def _load(paths: Sequence[Path], limits: Limits) -> "Snapshot":
+    from owlnest.graph.dataset import Dataset
+    from owlnest.graph.readers import read_paths
+    from owlnest.snapshot import Snapshot
+
+    with terminal.progress_bars() as progress:
+        return Snapshot(Dataset.of(read_paths(paths, progress=progress)), limits)
+
+
+def _query_text(text: str | None, file: Path | None) -> str:
+    if text is not None and file is None:
+        source, content = "--query", os.fsencode(text)
+    elif file is not None and text is None:
+        source, content = str(file), sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
+    else:
+        raise InputError("Give the query by --query or by --file, and not by both.")
+    try:
+        return content.decode("utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise InputError(f"Byte {error.start} is not valid. Save the query as UTF-8.", source=source) from None
+
+
+def _binding(text: str) -> tuple[str, str]:
+    variable, separator, value = text.partition("=")
+    if not separator:
+        raise InputError(f"--answer takes VAR=VALUE, such as x=:gauss, not {text!r}.")
+    return variable.lstrip("?$"), value
+
+
+def _listed(values: Sequence[str] | None) -> tuple[str, ...]:
+    """An environment variable holds several values between commas or spaces."""
+    return tuple(item.rstrip("/").lower() for value in values or () for item in value.split(",") if item)

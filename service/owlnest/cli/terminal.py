@@ -1,0 +1,68 @@
+"""Writing to a terminal, where users' text must not act as a command."""
+
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+# Control characters, line and paragraph separators, and those that reorder the text around them.
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_QUIET_SECONDS = 0.5
+_PIPE_CLOSED = 141  # The status of a program that SIGPIPE ended.
+
+
+def inert(text: str, keep: str = "") -> str:
+    """The text with each character that a terminal would act on spelled as in JSON and Turtle."""
+    return _ACTIVE.sub(lambda found: found[0] if found[0] in keep else f"\\u{ord(found[0]):04X}", text)
+
+
+def show(lines: Iterable[str]) -> None:
+    """Lines for standard output, in whatever its encoding can spell."""
+    _put("".join(f"{inert(line)}\n" for line in lines).encode(sys.stdout.encoding, "backslashreplace"))
+
+
+def show_document(document: bytes) -> None:
+    """UTF-8 for standard output: byte for byte, unless a terminal is there."""
+    _put(inert(document.decode().replace("\r\n", "\n"), keep="\t\n").encode() if sys.stdout.isatty() else document)
+
+
+def say(line: str) -> None:
+    """One line for standard error."""
+    print(inert(line.replace("\n", " ")), file=sys.stderr)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
+    """What to tell a file's name, bytes read and size. Bars show on a terminal only, and only once a load is slow."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, SpinnerColumn, TextColumn
+
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn()
+    bars = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, started = bars.add_task(""), time.monotonic()
+
+    def advance(name: str, done: int, size: int) -> None:
+        bars.update(task, description=inert(name), completed=done, total=size)
+        if time.monotonic() - started > _QUIET_SECONDS:
+            bars.start()
+
+    try:
+        yield advance
+    finally:
+        if bars.live.is_started:
+            bars.stop()
+
+
+def _put(text: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(text)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. Python would flush once more as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_PIPE_CLOSED)
