@@ -1,16 +1,16 @@
 """The term dictionary: each term's text has one number, and all other code works on the numbers."""
 
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any, cast
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import polars as pl
-from numba import int64, njit, uint64
+from numba import int64, uint64
 from numba.extending import intrinsic
 
 from owlnest.errors import SizeLimitError
-from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, kernel
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, kernel, loop_kernel
 
 IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
@@ -141,7 +141,8 @@ class Terms:
             self._offsets = _grown(self._offsets, 2 * self._count + 128)
         if 2 * (self._count + 1) > len(self._slots):
             slots = np.full(max(4 * len(self._slots), 256), NO_TERM, np.int32)
-            self._slots = _rehash(self._data, self._offsets, self._count, slots)
+            _rehash(self._data, self._offsets, self._count, slots)
+            self._slots = slots
 
 
 def _grown(array: np.ndarray, size: int) -> np.ndarray:
@@ -166,11 +167,6 @@ def _line_spans(text: Bytes) -> tuple[Offsets, Offsets]:
     return starts, stops
 
 
-def _fused(function: Callable[..., int]) -> Callable[..., int]:
-    """A piece of a kernel that LLVM inlines, which lets it cancel the reference counting on each array."""
-    return cast(Callable[..., int], njit(forceinline=True)(function))
-
-
 @intrinsic  # type: ignore[untyped-decorator]
 def _word(_typing: Any, text: Any, position: Any) -> Any:
     """The eight bytes from `text[position]` on, as one number. A slice would do, but is reference counted."""
@@ -183,7 +179,7 @@ def _word(_typing: Any, text: Any, position: Any) -> Any:
     return uint64(text, int64), generate
 
 
-@_fused
+@loop_kernel
 def _hash(text: Bytes, start: int, stop: int) -> int:
     """Eight bytes at a time, each word multiplied in and folded down. The last word may overlap the one before."""
     code = np.uint64(stop - start)
@@ -197,7 +193,7 @@ def _hash(text: Bytes, start: int, stop: int) -> int:
     return int(np.int64((code * _SCRAMBLER) >> np.uint64(32)))
 
 
-@_fused
+@loop_kernel
 def _same(one: Bytes, one_start: int, other: Bytes, other_start: int, size: int) -> bool:
     difference = np.uint64(0)
     if size < 8:
@@ -211,7 +207,7 @@ def _same(one: Bytes, one_start: int, other: Bytes, other_start: int, size: int)
     return not difference
 
 
-@_fused
+@loop_kernel
 def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, start: int, stop: int) -> int:
     """The slot that holds the term, or else the free one for it. Terms that a fork added count as absent."""
     slot = _hash(text, start, stop) & (len(slots) - 1)
@@ -232,7 +228,7 @@ def _find(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, st
     return ids
 
 
-@kernel
+@loop_kernel
 def _add(
     data: Bytes,
     offsets: Offsets,
@@ -263,14 +259,13 @@ def _add(
     return len(starts), count
 
 
-@kernel
-def _rehash(data: Bytes, offsets: Offsets, count: int, slots: Ids) -> Ids:
+@loop_kernel
+def _rehash(data: Bytes, offsets: Offsets, count: int, slots: Ids) -> None:
     for term in range(count):
         slot = _hash(data, offsets[term], offsets[term + 1] - 1) & (len(slots) - 1)
         while slots[slot] != NO_TERM:
             slot = (slot + 1) & (len(slots) - 1)
         slots[slot] = term
-    return slots
 
 
 @kernel

@@ -81,6 +81,17 @@ def test_manchester_takes_the_sort_of_a_name_from_other_files(order):
     assert {"owl:onDataRange :Big", "owl:onClass :Person", "owl:datatypeComplementOf :Word"} <= objects
 
 
+def test_what_a_data_property_ranges_over_is_a_data_range_though_undeclared():
+    frames = "DataProperty: d Range: Big or not Small Class: A SubClassOf: d some (not Odd)"
+    objects = {line.split(" ", 1)[1] for line in stated(read(MANCHESTER.format(frames)))}
+    assert {"owl:datatypeComplementOf :Small", "owl:datatypeComplementOf :Odd"} <= objects
+
+
+def test_a_data_range_too_deep_to_settle_is_refused():
+    with pytest.raises(DocumentError, match="too deeply"):
+        read(MANCHESTER.format("DataProperty: d Range: " + "not " * 5_000 + "Odd"))
+
+
 def test_manchester_names_may_begin_like_keywords():
     document = read(MANCHESTER.format("Class: minor SubClassOf: someone, only-child, notable, order, 3D"))
     names = ("someone", "only-child", "notable", "order", "3D")

@@ -12,7 +12,7 @@ import numpy as np
 import pyoxigraph
 
 from owlnest.errors import DocumentError
-from owlnest.graph.arrays import Bytes, Ids, Offsets, kernel
+from owlnest.graph.arrays import Bytes, Ids, Offsets, kernel, loop_kernel
 from owlnest.graph.dataset import NO_QUADS, Quads
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import XSD
@@ -67,20 +67,23 @@ class QuadCollector:
 
     def _parse(self, lines: list[bytearray], numbers: list[int]) -> None:
         syntax = pyoxigraph.RdfFormat.N_QUADS if self._width == 4 else pyoxigraph.RdfFormat.N_TRIPLES
+        if self._fault(b"".join(lines), syntax) is None:
+            return
+        # Each line stands alone, so one of them fails alone.
+        for number, line in zip(numbers, lines, strict=True):
+            if fault := self._fault(bytes(line), syntax):
+                place = (number + (fault.line or 1) - 1, fault.column or 1) if self._numbered else (None, None)
+                raise DocumentError(fault.message, line=place[0], column=place[1])
+
+    def _fault(self, lines: bytes, syntax: pyoxigraph.RdfFormat) -> DocumentError | None:
+        """Add the lines, or else say why not."""
         try:
-            self.add(pyoxigraph.parse(defused(b"".join(lines)), syntax))
-        except (SyntaxError, DocumentError) as failure:
-            if not self._numbered:
-                raise DocumentError(RDF_STAR if isinstance(failure, SyntaxError) else str(failure)) from None
-            # Each line stands alone, so one of them fails alone.
-            for number, line in zip(numbers, lines, strict=True):
-                try:
-                    self.add(pyoxigraph.parse(defused(bytes(line)), syntax))
-                except SyntaxError as error:
-                    raise parser_error(error, number) from None
-                except DocumentError as error:
-                    raise DocumentError(error.message, line=number, column=1) from None
-            raise
+            self.add(pyoxigraph.parse(defused(lines), syntax))
+        except (SyntaxError, MemoryError) as error:
+            return parser_error(error)
+        except DocumentError as error:
+            return error
+        return None
 
 
 def defused(text: bytes) -> bytes:
@@ -91,12 +94,14 @@ def defused(text: bytes) -> bytes:
     return text.replace(b"<<", rb"<\u003C")
 
 
-def parser_error(error: SyntaxError, first_line: int = 1) -> DocumentError:
-    """Oxigraph's complaint about text that began on this line of its document."""
+def parser_error(error: SyntaxError | MemoryError) -> DocumentError:
+    """Oxigraph's complaint as Owlnest's."""
+    if isinstance(error, MemoryError):
+        return DocumentError(f"A single term is too long to parse: {error}.")
     message = _PARSER_PLACE.sub("", error.msg)
     if message == "Invalid IRI code point '<'":
-        message = f"An IRI cannot hold '<'. If this is `<<`: {RDF_STAR}"
-    return DocumentError(message, line=error.lineno and error.lineno + first_line - 1, column=error.offset)
+        message = f"An IRI holds '<', or this is a quoted triple. {RDF_STAR}"
+    return DocumentError(message, line=error.lineno, column=error.offset)
 
 
 def _text(term: object) -> str:
@@ -154,16 +159,16 @@ def _split(text: Bytes, width: int) -> tuple[Offsets, Offsets, Offsets, int]:
     stops, unusual = np.empty(len(starts), np.int64), np.empty((len(text) // 2, 3), np.int64)
     filled = unusual_count = line = position = 0
     while position < len(text):
-        line_start, place = position, 0
+        line_start, term_count = position, 0
         starts[filled + 3] = stops[filled + 3] = 0
-        while place < width:
+        for place in range(width):
             stop = _term_end(text, position, place)
             if stop == _UNUSUAL:
                 break
             implicit_type = len(_STRING_TYPE) - 1 if place == 2 and _ends_with(text, stop, _STRING_TYPE) else 0
             starts[filled + place], stops[filled + place] = position, stop - implicit_type
-            position, place = _skip(text, stop, _SPACE), place + 1
-        complete = place >= 3 and text[position] == _DOT
+            position, term_count = _skip(text, stop, _SPACE), place + 1
+        complete = term_count >= 3 and text[position] == _DOT
         if complete:
             position = _skip(text, position + 1, _SPACE)
             position += text[position] == _RETURN
@@ -179,7 +184,7 @@ def _split(text: Bytes, width: int) -> tuple[Offsets, Offsets, Offsets, int]:
     return starts[:filled], stops[:filled], unusual[:unusual_count], line
 
 
-@kernel
+@loop_kernel
 def _term_end(text: Bytes, start: int, place: int) -> int:
     """Where the term stops that starts here, in this place of a quad; or _UNUSUAL."""
     if text[start] == _QUOTE and place == 2:
@@ -190,7 +195,7 @@ def _term_end(text: Bytes, start: int, place: int) -> int:
     return _iri_end(text, start)
 
 
-@kernel
+@loop_kernel
 def _iri_end(text: Bytes, start: int) -> int:
     if text[start] != _LESS or not _CLASSES[text[start + 1]] & _LETTER:
         return _UNUSUAL
@@ -213,7 +218,7 @@ def _iri_end(text: Bytes, start: int) -> int:
         position += 1
 
 
-@kernel
+@loop_kernel
 def _literal_end(text: Bytes, start: int) -> int:
     position = _skip(text, start + 1, _STRING)
     while text[position] == _BACKSLASH and _CLASSES[text[position + 1]] & _ESCAPE:
@@ -229,7 +234,7 @@ def _literal_end(text: Bytes, start: int) -> int:
     return position + 1
 
 
-@kernel
+@loop_kernel
 def _language_end(text: Bytes, start: int) -> int:
     """Only tags like `en` and `en-gb`."""
     stop = _skip(text, start, _LOWER)
@@ -240,7 +245,7 @@ def _language_end(text: Bytes, start: int) -> int:
     return stop if _CLASSES[text[stop]] & _SPACE else _UNUSUAL
 
 
-@kernel
+@loop_kernel
 def _skip(text: Bytes, position: int, byte_class: int) -> int:
     # An unsigned index spares the check for a negative one.
     while _CLASSES[text[np.uint64(position)]] & byte_class:
@@ -248,7 +253,7 @@ def _skip(text: Bytes, position: int, byte_class: int) -> int:
     return position
 
 
-@kernel
+@loop_kernel
 def _ends_with(text: Bytes, stop: int, ending: Bytes) -> bool:
     shared = 0
     while shared < min(len(ending), stop) and text[stop - 1 - shared] == ending[len(ending) - 1 - shared]:

@@ -45,8 +45,6 @@ def parse(source: Source, blocks: Iterable[bytes], syntax: RdfFormat) -> Documen
     try:
         parser = pyoxigraph.parse(cast(IO[bytes], BlockFile(blocks)), syntax, base_iri=source.base)
         pyoxigraph.serialize(parser, cast(IO[bytes], collector), RdfFormat.N_QUADS)
-    except SyntaxError as error:
+    except (SyntaxError, MemoryError) as error:
         raise parser_error(error) from None
-    except MemoryError as error:
-        raise DocumentError(f"A single term is too long to parse: {error}.") from None
     return Document(source.name, collector.terms, collector.quads(), parser.prefixes)

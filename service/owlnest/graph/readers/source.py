@@ -111,7 +111,7 @@ def _unmarked_encoding(declared: str) -> str:
     try:
         like_ascii = b"<?xml \\u0041+".decode(declared, "replace") == "<?xml \\u0041+"
     except (LookupError, UnicodeError):
-        raise DocumentError(f"The encoding {declared} is unknown. Save the file as UTF-8.") from None
+        raise DocumentError(f"The encoding {declared} is unknown. Save the file as UTF-8.", line=1) from None
     # Editors convert from UTF-16 and leave the declaration as it was.
     return codecs.lookup(declared).name if like_ascii else "utf-8"
 

@@ -151,7 +151,9 @@ def _likely(head: str, labelled: Syntax | None) -> Syntax | None:
         return None
     if _XML.match(body):
         is_page = re.search(r"<html[\s>]", body[:2000], re.IGNORECASE)
-        return Syntax.RDF_XML if not is_page and (labelled is Syntax.RDF_XML or RDF.base in body) else None
+        if labelled in (Syntax.RDF_XML, Syntax.OWL_XML) and not is_page:
+            return labelled
+        return Syntax.RDF_XML if RDF.base in body and not is_page else None
     if _JSON.match(body):
         return Syntax.JSON_LD
     return labelled or (Syntax.TURTLE if _PERHAPS_TURTLE.match(body) else None)

@@ -95,7 +95,7 @@ class Frames(Transformer_NonRecursive[Token, list[Any]]):
         is_named = isinstance(subject, str) and subject.startswith("<")
         declarations = [declaration(FRAME_ENTITIES[keyword], subject)] if is_named else []
         return declarations + [
-            construct(kind, *annotations, *parts)
+            _build(kind, *annotations, *parts)
             for section, entries in sections
             for annotations, members in entries
             for kind, *parts in [_axiom(keyword, section, subject, members)]
@@ -132,29 +132,29 @@ class Frames(Transformer_NonRecursive[Token, list[Any]]):
         return construct("ObjectInverseOf", role)
 
     def union(self, *members: Part) -> Construct:
-        return construct(f"{self._sort(*members)}UnionOf", *members)
+        return _build(f"{self._sort(*members)}UnionOf", *members)
 
     def intersection(self, *members: Part) -> Construct:
-        return construct(f"{self._sort(*members)}IntersectionOf", *members)
+        return _build(f"{self._sort(*members)}IntersectionOf", *members)
 
     def complement(self, member: Part) -> Construct:
-        return construct(f"{self._sort(member)}ComplementOf", member)
+        return _build(f"{self._sort(member)}ComplementOf", member)
 
     def one_of(self, *members: Part) -> Construct:
-        return construct(f"{self._sort(*members)}OneOf", *members)
+        return _build(f"{self._sort(*members)}OneOf", *members)
 
     def quantified(self, role: Part, quantifier: str, filler: Part) -> Construct:
-        return construct(self._sort(role, filler) + _RESTRICTIONS[quantifier], role, filler)
+        return _build(self._sort(role, filler) + _RESTRICTIONS[quantifier], role, filler)
 
     def has_value(self, role: Part, value: str) -> Construct:
-        return construct(f"{self._sort(value)}HasValue", role, value)
+        return _build(f"{self._sort(value)}HasValue", role, value)
 
     def has_self(self, role: Part) -> Construct:
         return construct("ObjectHasSelf", role)
 
     def counted(self, role: Part, bound: str, number: str, filler: Part | None) -> Construct:
         parts = [role, filler] if filler else [role]
-        return construct(f"{self._sort(*parts)}{_RESTRICTIONS[bound]}Cardinality", cardinality(str(number)), *parts)
+        return _build(f"{self._sort(*parts)}{_RESTRICTIONS[bound]}Cardinality", cardinality(str(number)), *parts)
 
     def restricted(self, datatype: str, *facets: tuple[str, str]) -> Construct:
         return construct("DatatypeRestriction", datatype, *(part for facet in facets for part in facet))
@@ -173,7 +173,7 @@ class Frames(Transformer_NonRecursive[Token, list[Any]]):
             return construct("BuiltInAtom", predicate, *arguments)
         if len(arguments) == 1:
             return construct("DataRangeAtom" if self._is_data(predicate) else "ClassAtom", predicate, *arguments)
-        return construct(f"{self._sort(predicate, arguments[1])}PropertyAtom", predicate, *arguments)
+        return _build(f"{self._sort(predicate, arguments[1])}PropertyAtom", predicate, *arguments)
 
     def variable(self, name: str) -> Construct:
         is_bare = ":" not in name and not name.startswith("<")
@@ -211,6 +211,19 @@ class Frames(Transformer_NonRecursive[Token, list[Any]]):
             else is_data_range(part)
             for part in parts
         )
+
+
+def _build(kind: str, *parts: Part) -> Construct:
+    """The construct. Where it calls for data ranges, that settles the sort of operands whose names did not."""
+    takes_ranges = kind.startswith("Data") and kind != "DataPropertyDomain"
+    return construct(kind, *(map(_as_range, parts) if takes_ranges else parts))
+
+
+def _as_range(part: Part) -> Part:
+    match part:
+        case Construct("ObjectUnionOf" | "ObjectIntersectionOf" | "ObjectComplementOf" as kind, operands):
+            return _build(kind.replace("Object", "Data"), *operands)
+    return part
 
 
 def _axiom(frame: str, section: str, subject: Part, members: Sequence[Any]) -> tuple[Any, ...]:

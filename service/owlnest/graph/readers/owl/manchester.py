@@ -70,10 +70,11 @@ def _transform(frames: Frames, statement: Tree[Token]) -> list[Any]:
     try:
         return frames.transform(statement)
     except VisitError as failure:
-        if not isinstance(failure.orig_exc, DocumentError):
+        if not isinstance(failure.orig_exc, DocumentError | RecursionError):
             raise
+        message = str(failure.orig_exc) if isinstance(failure.orig_exc, DocumentError) else "This is nested too deeply."
         # Where the failing rule kept no token, its statement's first one gives the place.
         trees = [failure.obj, *reversed(list(statement.iter_subtrees()))]
         parts = (part for tree in trees if isinstance(tree, Tree) for part in tree.children)
         first = next(part for part in parts if isinstance(part, Token))
-        raise DocumentError(failure.orig_exc.message, line=first.line, column=first.column) from None
+        raise DocumentError(message, line=first.line, column=first.column) from None
