@@ -185,5 +185,5 @@ def _put_escaped(value: Bytes, pieces: Bytes, offsets: Offsets, out: Bytes, end:
             out[end] = pieces[offsets[code]]
             end += 1
         else:
-            end = _put_piece(pieces, offsets, code, out, end)
+            end = _put_piece(pieces, offsets, int(code), out, end)
     return end
