@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from owlnest.errors import InconsistentError, QueryError
-from owlnest.evaluation.caveats import caveats
+from owlnest.evaluation.caveats import Caveats
+from owlnest.evaluation.full import FullMatcher
 from owlnest.evaluation.matching import MatchedGraph, PatternMatcher
 from owlnest.evaluation.query import GraphSelection, Plan, execute, mistyped_iris, prepare
 from owlnest.evaluation.results import Result
@@ -22,9 +23,6 @@ from owlnest.reasoning.reasoner import Reasoner, with_reasoning_terms
 from owlnest.reasoning.saturation import bare_graph
 from owlnest.report import Report, report_on
 
-if TYPE_CHECKING:
-    pass
-
 _MODES = get_args(Reasoning)
 _KEPT_QUERIES = 256
 _KEPT_GRAPHS = 64
@@ -33,7 +31,7 @@ _KEPT_GRAPHS = 64
 class _Prepared(NamedTuple):
     plan: Plan
     warnings: list[str]
-    caveats: dict[Reasoner, list[str]]
+    caveats: dict[Caveats, list[str]]
 
 
 class Snapshot:
@@ -52,7 +50,7 @@ class Snapshot:
             self.dataset.terms, dataset.edges, budget or Budget.untimed(self.limits)
         )
         self._prepared: dict[tuple[str, str | None], _Prepared] = {}
-        self._graphs: dict[tuple[frozenset[int] | None, bool], tuple[MatchedGraph, Reasoner | None]] = {}
+        self._graphs: dict[tuple[frozenset[int] | None, bool], tuple[MatchedGraph, Caveats | None]] = {}
         self._clash: InconsistentError | None = None
 
     @cached_property
@@ -73,16 +71,17 @@ class Snapshot:
     ) -> Result:
         budget = budget or Budget(self.limits)
         plan, warnings, known_caveats = self._prepare(text, base)
-        consulted: list[tuple[MatchedGraph, Reasoner]] = []
+        consulted: list[Caveats | FullMatcher] = []
         scope = self._scope(reasoning, budget, consulted)
         outcome = execute(plan, scope, graphs=graphs)
         doubts: list[str] = []
-        for graph, reasoner in consulted:
-            if reasoner not in known_caveats:
-                known_caveats[reasoner] = caveats(
-                    plan.reasoned_patterns, self.dataset, graph.entailed, reasoner.completeness, budget
-                )
-            doubts += known_caveats[reasoner]
+        for source in consulted:
+            if isinstance(source, FullMatcher):
+                doubts += source.caveats(plan.reasoned_patterns)
+                continue
+            if source not in known_caveats:
+                known_caveats[source] = source.native(plan.reasoned_patterns, budget)
+            doubts += known_caveats[source]
         return Result(outcome, scope.terms, complete=not doubts, warnings=[*warnings, *doubts], prefixes=plan.prefixes)
 
     def change_for(
@@ -94,7 +93,7 @@ class Snapshot:
         base: str | None = None,
         graphs: GraphSelection | None = None,
     ) -> Change:
-        """What a SPARQL Update would change. Each WHERE is matched under `reasoning`, after the operations before it."""
+        """What a SPARQL Update would change. Each WHERE is matched under `reasoning`, after earlier operations."""
         budget = budget or Budget(self.limits)
 
         def scope_for(dataset: Dataset) -> Scope:
@@ -137,8 +136,8 @@ class Snapshot:
             prepared = self._prepared[text, base] = _Prepared(plan, mistyped_iris(plan, self.dataset), {})
         return prepared
 
-    def _scope(self, reasoning: Reasoning, budget: Budget, consulted: list[tuple[MatchedGraph, Reasoner]]) -> Scope:
-        """`consulted` collects the graphs that are matched with reasoning."""
+    def _scope(self, reasoning: Reasoning, budget: Budget, consulted: list[Caveats | FullMatcher]) -> Scope:
+        """`consulted` collects, for each graph that is matched with reasoning, what knows why rows may be missing."""
         if reasoning not in _MODES:
             raise QueryError(f"There is no reasoning mode {reasoning!r}. Choose one of {', '.join(_MODES)}.")
         if reasoning != "none" and (clash := self.clash(budget)):
@@ -146,27 +145,35 @@ class Snapshot:
         terms = self.dataset.terms.overlay()
 
         def matcher(names: frozenset[int] | None, reasons: bool = reasoning != "none") -> Matcher:
-            graph, reasoner = self._graph(names, reasons, budget)
-            if reasoner:
-                consulted.append((graph, reasoner))
-            return PatternMatcher(graph, terms, budget, unnamed=reasons and reasoning != "named")
+            graph, caveats = self._graph(names, reasons, budget)
+            native = PatternMatcher(graph, terms, budget, unnamed=reasons and reasoning != "named")
+            if caveats and reasoning == "full":
+                consulted.append(full := FullMatcher(native, caveats, self._merge(names), terms, budget))
+                return full
+            if caveats:
+                consulted.append(caveats)
+            return native
 
         return Scope(self.dataset, terms, budget, matcher, lambda name: matcher(frozenset({name}), False))
 
     def _graph(
         self, names: frozenset[int] | None, reasons: bool, budget: Budget
-    ) -> tuple[MatchedGraph, Reasoner | None]:
+    ) -> tuple[MatchedGraph, Caveats | None]:
         """The merge of some graphs, or of all. Reasoning applies the whole ontology to the facts in them."""
         if (graph := self._graphs.get((names, reasons))) is None:
-            edges = self.dataset.edges if names is None else self._merge(names)
+            edges = self._merge(names)
             reasoner = (self.reasoner if names is None else self.reasoner.over(edges, budget)) if reasons else None
             model = reasoner.model if reasoner else bare_graph(self.dataset.terms, edges)
             if len(self._graphs) > _KEPT_GRAPHS:
                 self._graphs = {key: kept for key, kept in self._graphs.copy().items() if key[0] is None}
-            graph = self._graphs[names, reasons] = MatchedGraph(model), reasoner
+            matched = MatchedGraph(model)
+            caveats = Caveats(self.dataset, matched.entailed, reasoner.completeness) if reasoner else None
+            graph = self._graphs[names, reasons] = matched, caveats
         return graph
 
-    def _merge(self, names: frozenset[int]) -> EdgeIndex:
+    def _merge(self, names: frozenset[int] | None) -> EdgeIndex:
+        if names is None:
+            return self.dataset.edges
         parts = [self.dataset.graph(name) for name in names]
         return (
             parts[0] if len(parts) == 1 else EdgeIndex.of(np.concatenate([NO_TRIPLES, *(p.triples() for p in parts)]))

@@ -1,6 +1,6 @@
 """Why a query's result may lack rows: the left-out axioms and imports that bear on its patterns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.vocabulary import OWL, RDF, RDFS
@@ -16,28 +16,54 @@ _PROPERTY_HIERARCHY = {RDFS.subPropertyOf, OWL.equivalentProperty}
 _ONLY_ASSERTED = {OWL.differentFrom, OWL.topObjectProperty, OWL.topDataProperty}
 
 
-def caveats(
-    patterns: Iterable[Bgp], dataset: Dataset, entailed: Entailed, completeness: Completeness, budget: Budget
-) -> list[str]:
-    """One sentence for each cause. There is none exactly if the result is complete."""
-    triples = [triple for pattern in patterns for triple in pattern.triples]
-    if not triples:
-        return []
-    asked = _Questions(entailed, triples)
-    culprits = completeness.bearing_on(asked.facts)
-    if asked.about_classes or asked.about_properties:
-        culprits |= completeness.bearing_on_hierarchy(asked.hierarchy)
-    writer = Manchester(dataset.prefixes)
-    causes = [f"the import <{iri}> is missing" for iri in dataset.missing_imports]
-    causes += [f"this statement cannot be translated: {statement}" for statement, _ in dataset.unread]
-    listed = ((each, reason) for each, reason in completeness.left_out.items() if each in culprits)
-    causes += [f"this axiom {reason}: {writer.axiom(each.axiom)}" for each, reason in listed]
-    if entailed.model.tbox.ontology.statements:
-        causes += [f"{writer.term(name)} is matched only as asserted" for name in sorted(asked.links & _ONLY_ASSERTED)]
-    if asked.about_classes and not entailed.hierarchy(budget)[0].exact_classes:
-        causes.append("the facts about individuals that axioms name may entail further subclasses")
-    if asked.about_properties and not entailed.hierarchy(budget)[0].exact_properties:
-        causes.append("chains, counting or nominals may entail further subproperties")
+class Caveats:
+    """Each method gives one sentence for each cause. There is none exactly if the result is complete."""
+
+    def __init__(self, dataset: Dataset, entailed: Entailed, completeness: Completeness) -> None:
+        self.model = entailed.model
+        self.writer = Manchester(dataset.prefixes)
+        self._dataset, self._entailed, self._completeness = dataset, entailed, completeness
+
+    def native(self, patterns: Sequence[Bgp], budget: Budget) -> list[str]:
+        return _warnings([*self._beyond_reasoning(patterns), *self.gaps(patterns, budget)])
+
+    def after_hermit(self, patterns: Sequence[Bgp], omissions: Iterable[str]) -> list[str]:
+        return _warnings([*self._beyond_reasoning(patterns), *omissions])
+
+    def gaps(self, patterns: Sequence[Bgp], budget: Budget, *, if_consistent: bool = False) -> list[str]:
+        """The causes that a complete reasoner does away with. With `if_consistent`, a hidden clash is not one."""
+        if not (triples := _triples(patterns)):
+            return []
+        asked, completeness = _Questions(self._entailed, triples), self._completeness
+        culprits = completeness.bearing_on(asked.facts)
+        if asked.about_classes or asked.about_properties:
+            culprits |= completeness.bearing_on_hierarchy(asked.hierarchy)
+        listed = ((each, reason) for each, reason in completeness.left_out.items() if each in culprits)
+        causes = [f"this axiom {reason}: {self.writer.axiom(each.axiom)}" for each, reason in listed]
+        if asked.about_classes and not self._entailed.hierarchy(budget)[0].exact_classes:
+            causes.append("the facts about individuals that axioms name may entail further subclasses")
+        if asked.about_properties and not self._entailed.hierarchy(budget)[0].exact_properties:
+            causes.append("chains, counting or nominals may entail further subproperties")
+        return causes
+
+    def _beyond_reasoning(self, patterns: Sequence[Bgp]) -> list[str]:
+        if not (triples := _triples(patterns)):
+            return []
+        causes = [f"the import <{iri}> is missing" for iri in self._dataset.missing_imports]
+        causes += [f"this statement cannot be translated: {statement}" for statement, _ in self._dataset.unread]
+        if self.model.tbox.ontology.statements:
+            links = _Questions(self._entailed, triples).links
+            causes += [
+                f"{self.writer.term(name)} is matched only as asserted" for name in sorted(links & _ONLY_ASSERTED)
+            ]
+        return causes
+
+
+def _triples(patterns: Sequence[Bgp]) -> list[TriplePattern]:
+    return [triple for pattern in patterns for triple in pattern.triples]
+
+
+def _warnings(causes: list[str]) -> list[str]:
     if len(causes) > _LISTED:
         causes[_LISTED:] = [f"{len(causes) - _LISTED} more axioms or imports bear on this query; the report lists them"]
     return [f"Rows may be missing: {cause}" for cause in causes]
