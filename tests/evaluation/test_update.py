@@ -23,7 +23,7 @@ def after(snapshot, update, **options):
         ("", BEFORE),
         ("INSERT { ?y :q ?x } WHERE { ?x :p ?y }", [*BEFORE, "b q a", "d q c"]),
         ("DELETE WHERE { ?x :p ?y }", ["a p b g", "c p d g"]),
-        ("DELETE { ?x :p ?y GRAPH ?g { ?x :p ?y } } WHERE { GRAPH ?g { ?x :p ?y } }", []),
+        ("DELETE { ?x :p ?y GRAPH ?g { ?x :p ?y } } WHERE { ?x :p ?y OPTIONAL { GRAPH ?g { ?x :p ?y } } }", []),
         ("DELETE DATA { GRAPH :absent { :a :p :b } }", BEFORE),
         ("CLEAR GRAPH :absent ; CREATE GRAPH :new ; DROP GRAPH :new", BEFORE),
         ("INSERT { GRAPH ?unbound { :a :q :b } ?x :q :c . :a ?x :c } WHERE { BIND (1 AS ?x) }", BEFORE),

@@ -1,10 +1,16 @@
+from unittest.mock import patch
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from owlnest.limits import Limits
 from owlnest.sparql.algebra import walk
 from owlnest.sparql.parsing import parse_query
 from owlnest.sparql.passes import after_passes
 from owlnest.sparql.patterns import Bgp
+from tests.evaluation.answers import rows, snapshot_of
+from tests.evaluation.operators.random_queries import QueryWriter, random_graphs
 
 
 def patterns(query):
@@ -54,3 +60,13 @@ def test_patterns_are_merged_and_moved_only_where_that_keeps_their_meaning(where
 )
 def test_a_variable_is_existential_if_only_one_pattern_knows_of_it(query, expected):
     assert "".join(sorted(variable.name for pattern in patterns(query) for variable in pattern.existential)) == expected
+
+
+@settings(max_examples=100, derandomize=True, database=None, deadline=None)
+@given(st.randoms(use_true_random=True))
+def test_without_an_ontology_the_passes_change_no_row(random):
+    trig, writer = random_graphs(random), QueryWriter(random, depth=2)
+    query = f"SELECT * {{ {writer.element()} GRAPH {random.choice(['?g', '?x'])} {writer.group()} {writer.element()} }}"
+    with patch("owlnest.sparql.passes.PASSES", ()):
+        as_written = rows(snapshot_of(trig), query)
+    assert sorted(rows(snapshot_of(trig), query)) == sorted(as_written), (trig, query)

@@ -1,6 +1,7 @@
 """SPARQL Update: from a request to the one change that all its operations make together."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,6 +26,12 @@ from owlnest.sparql.passes import after_passes
 _Template = Sequence[QuadTemplate]
 
 
+@dataclass(frozen=True, eq=False)
+class UpdateChange(Change):
+    warnings: tuple[str, ...] = ()
+    """Where the update did less than its writer may think."""
+
+
 @within_stack
 def change_for(
     text: str,
@@ -35,7 +42,7 @@ def change_for(
     base: str | None = None,
     graphs: GraphSelection | None = None,
     budget: Budget | None = None,
-) -> Change:
+) -> UpdateChange:
     """The net change. `scope_for` is only called for an operation with WHERE; `graphs` stands for a USING in each."""
     operations = parse_update(text, dataset.prefixes, limits, base)
     if graphs and any(isinstance(each, Modify) and (each.graph or each.using) for each in operations):
@@ -44,7 +51,7 @@ def change_for(
     for operation in operations:
         draft.budget.check()
         _apply(operation, draft, scope_for, graphs)
-    return draft.change()
+    return UpdateChange(**vars(draft.change()), warnings=draft.warnings())
 
 
 class _Draft:
@@ -156,7 +163,7 @@ def _modify(operation: Modify, draft: _Draft, scope: Scope, using: GraphSelectio
         )
     evaluator = Evaluator(scope, Environment(scope.terms, scope.budget, operation.base), active)
     rows = evaluator.solve(after_passes(operation.where), Need(distinct=not makes_blank_nodes(insert)))
-    draft.fill(delete, insert, rows, scope.terms, len(dataset.terms))
+    draft.fill(delete, insert, rows, scope.terms, len(draft.dataset().terms))
 
 
 def _transfer(operation: Transfer, draft: _Draft) -> None:

@@ -6,11 +6,16 @@ from collections.abc import Callable
 from owlnest.graph.vocabulary import RDF
 from owlnest.sparql.algebra import (
     Filter,
+    Formula,
+    Graph,
     Group,
+    Minus,
+    Optional,
     Part,
     Pattern,
     Select,
     Step,
+    Union,
     children,
     grouped,
     rewritten,
@@ -52,7 +57,20 @@ def join_early(select: Select) -> Select:
     return rewritten(select, lambda part: _joined_early(part) if isinstance(part, Group) else part)
 
 
-PASSES: tuple[Callable[[Select], Select], ...] = (merge_patterns, mark_existential, join_early)
+def distribute_graphs(select: Select) -> Select:
+    """Move `GRAPH ?g` inwards to the triple patterns, which can be matched in all graphs at once."""
+
+    def distributed(part: Part) -> Part:
+        match part:
+            case Graph(Variable() as name, pattern) if name not in mentioned(pattern):
+                return _in_graph(name, pattern)
+            case _:
+                return part
+
+    return rewritten(select, distributed)
+
+
+PASSES: tuple[Callable[[Select], Select], ...] = (merge_patterns, mark_existential, join_early, distribute_graphs)
 """The first two give a query its meaning under an ontology. The rest only make it faster."""
 
 
@@ -126,3 +144,26 @@ def _joined_early(group: Group) -> Group:
         else:
             late.append(step)
     return Group((*early, *late), group.filters)
+
+
+def _in_graph(name: Variable, pattern: Pattern) -> Pattern:
+    """The variable then joins the steps, provided that the first one binds it."""
+    match pattern:
+        case Union(branches):
+            return Union(tuple(_in_graph(name, branch) for branch in branches))
+        case Group((first, *_) as steps, filters) if isinstance(first, Pattern) and _only_joins_read_graphs(pattern):
+            return Group(tuple(_step_in_graph(name, step) for step in steps), filters)
+        case _:
+            return Graph(name, pattern)
+
+
+def _step_in_graph(name: Variable, step: Step) -> Step:
+    if isinstance(step, Optional):
+        return Optional(_in_graph(name, step.pattern), step.filters)
+    return _in_graph(name, step) if isinstance(step, Pattern) else step
+
+
+def _only_joins_read_graphs(group: Group) -> bool:
+    """Whether the group itself has no MINUS, which would count the graph's variable as shared, and no EXISTS."""
+    parts = walk(group, lambda part: part is group or not isinstance(part, Pattern))
+    return not any(isinstance(part, Minus) or (isinstance(part, Formula) and part.exists) for part in parts)

@@ -36,7 +36,19 @@ def test_the_protocols_graphs_take_the_place_of_from(graphs):
 
 @pytest.mark.parametrize(
     "pattern",
-    ["?x :p ?y", "?x :p [ :q ?y ]", "?x ?y ?x", "?g :q ?x . ?y :p ?z", "?x :absent ?y", "?x :p ?y FILTER (?y != :m1)"],
+    [
+        "?x :p ?y",
+        "?x :p [ :q ?y ]",
+        "?x ?y ?x",
+        "?g :q ?x . ?y :p ?z",
+        "?x :absent ?y",
+        "?x :p ?y FILTER (?y != :m1)",
+        "?x :p ?y OPTIONAL { ?y :q ?z } FILTER (BOUND(?z))",
+        "OPTIONAL { ?x :p :m1 } BIND (1 AS ?y)",
+        "{ ?x :p ?y } UNION { VALUES ?y { 1 } } UNION { SELECT (COUNT(*) AS ?y) { ?x :p :m1 } }",
+        "?x :p ?y MINUS { ?z :q 1 }",
+        "?x :p ?y OPTIONAL { ?x :p ?z FILTER EXISTS { ?z :q 1 } } FILTER (BOUND(?z))",
+    ],
 )
 @pytest.mark.parametrize("known", ["", "VALUES (?x ?g) { (:n1 UNDEF) (:n2 :g2) }"])
 def test_many_graphs_at_once_give_the_rows_of_each_by_itself(pattern, known):

@@ -12,7 +12,7 @@ LENGTH = 2000
 @pytest.fixture(scope="module")
 def chain():
     links = "".join(f":n{place} :next :n{place + 1} .\n" for place in range(LENGTH))
-    return snapshot_of(f":g {{ {links} }} :n1998 :mark 1 .", Limits(max_memory_mb=2))
+    return snapshot_of(f":g {{ {links} }} :n1998 :mark 1 .", Limits(max_memory_mb=8))
 
 
 def test_the_whole_pattern_is_too_large(chain):

@@ -42,7 +42,8 @@ _NO_ROWS = Table({}, 0)
 _BOOLEANS = literal("false", XSD.boolean), literal("true", XSD.boolean)
 _BLIND_TO_DUPLICATES = {"MIN", "MAX", "SAMPLE"}
 _FEW_GRAPHS = 16
-_FIRST_TRY = 1024
+_SPARE_ROWS = 256
+_GROWTH = 32
 
 
 class Need(NamedTuple):
@@ -287,10 +288,13 @@ def _narrowed(seeds: Seeds, variables: Sequence[Variable]) -> Seeds:
 def _enough(
     limit: int | None, source: Callable[[int | None], Table], then: Callable[[Table], Table], *, shrinks: bool
 ) -> Table:
-    """At least `limit` rows of `then(source(None))`, or all. If `then` can drop rows, a few more are tried first."""
+    """At least `limit` rows of `then(source(None))`, or all. If `then` can drop rows, ever more of them are tried."""
     if limit is None or not shrinks:
         return then(source(limit))
-    tried = min(max(16 * limit, _FIRST_TRY), MANY)
-    rows = source(tried)
-    result = then(rows)
-    return result if result.size >= limit or rows.size < tried else then(source(None))
+    tried = 2 * limit + _SPARE_ROWS
+    while True:
+        rows = source(min(tried, MANY))
+        result = then(rows)
+        if result.size >= limit or rows.size < tried:
+            return result
+        tried = _GROWTH * rows.size
