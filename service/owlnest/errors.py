@@ -33,15 +33,19 @@ class QueryError(InputError):
 class InconsistentError(OwlnestError):
     """Reasoning was asked of a knowledge base that has no model."""
 
-    def __init__(self, facts: Sequence[str] = (), axioms: Sequence[str] = ()) -> None:
+    def __init__(self, facts: Sequence[str] = (), axioms: Sequence[str] = (), *, minimal: bool = True) -> None:
         clash = "; ".join([*facts, *axioms])
-        super().__init__(
-            "The knowledge base is inconsistent, so it entails every row. "
-            + (f"These clash: {clash}. Remove one of them" if clash else "Repair it")
-            + ", or query with reasoning=none."
-        )
+        advice = "Remove one of them" if clash and minimal else "Repair it"
+        sentences = [
+            "The knowledge base is inconsistent, so it entails every row.",
+            clash and f"These clash: {clash}.",
+            not minimal and "The time ran out before a minimal clash was found; raise `timeout` to get one.",
+            f"{advice}, or query with reasoning=none.",
+        ]
+        super().__init__(" ".join(sentence for sentence in sentences if sentence))
         self.facts = tuple(facts)
         self.axioms = tuple(axioms)
+        self.minimal = minimal
 
 
 class LimitError(OwlnestError):

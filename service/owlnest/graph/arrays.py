@@ -38,7 +38,8 @@ def inlined(function: _Function) -> _Function:
 
 def as_ids(values: Any) -> Ids:
     """A contiguous, writable int32 array: any other layout would compile each kernel once more."""
-    return np.require(values, np.int32, "CW")
+    ids = np.ascontiguousarray(values, np.int32)
+    return ids if ids.flags.writeable else ids.copy()
 
 
 def offsets_of(lengths: NDArray[Any]) -> Offsets:

@@ -228,8 +228,8 @@ def _neighbours(
         first, last = row_bounds(offsets, nodes, sources[row])
         before = count
         for place in range(len(labels)):
-            start = first_at_least(entries, first, last, np.int64(labels[place]) << 32)
-            stop = first_at_least(entries, start, last, np.int64(labels[place]) + 1 << 32)
+            start = first_at_least(entries, first, last, labels[place] << 32)
+            stop = first_at_least(entries, start, last, labels[place] + 1 << 32)
             mixed |= stop > start and count > before
             for position in range(start, stop if len(rows) else start):
                 rows[count + position - start], targets[count + position - start] = row, entries[position] & 0xFFFFFFFF

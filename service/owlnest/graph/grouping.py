@@ -1,6 +1,7 @@
 """Hashing rows of integers: the one mechanism under DISTINCT, GROUP BY and every join."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +18,10 @@ def group_rows(columns: Sequence[Ids], size: int) -> tuple[Ids, Offsets]:
 
 def refine_groups(groups: Ids, column: Ids | Mask) -> tuple[Ids, Offsets]:
     """`group_rows` for two columns of small numbers, which need no hashing."""
-    column = column.view(np.uint8) if column.dtype == np.bool_ else column
-    width = int(column.max(initial=0)) + 1
+    values: NDArray[Any] = column.view(np.uint8) if column.dtype == np.bool_ else column
+    width = int(values.max(initial=0)) + 1
     size = (int(groups.max(initial=0)) + 1) * width
-    return _refine(groups, column, width, size) if size < 1 << 16 else group_rows([groups, column], len(groups))
+    return _refine(groups, values, width, size) if size < 1 << 16 else group_rows([groups, values], len(groups))
 
 
 def find_rows(keys: Sequence[Ids], key_count: int, probes: Sequence[Ids], probe_count: int) -> tuple[Ids, Ids]:

@@ -32,6 +32,19 @@ _ORDERED = (OWL.real, XSD.double, XSD.float, XSD.dateTime, XSD.date)
 _STRING_SHAPES = ("{}", "{}_", "{}:", "1{}", "{} x", " {}", "{}\n")
 
 
+def is_data_range(concept: Concept, declared: Set[str]) -> bool:
+    """Whether the concept is one of data values, given the datatypes that the ontology declares."""
+    match concept:
+        case ax.And(parts) | ax.Or(parts):
+            return any(is_data_range(part, declared) for part in parts)
+        case ax.OneOf(members):
+            return any(map(is_literal, members))
+        case str():
+            standard = concept in XSD or concept in (RDFS.Literal, RDF.XMLLiteral, RDF.HTML, RDF.JSON)
+            return standard or concept in FAMILIES or concept in declared
+    return isinstance(concept, ax.Facets)
+
+
 def is_decidable(concept: Concept) -> bool:
     """Whether this is a data range in which the membership of every known value can be tested."""
     match concept:

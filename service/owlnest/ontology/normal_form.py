@@ -10,11 +10,11 @@ from itertools import combinations, count
 
 from owlnest.graph.edges import forward, inverse
 from owlnest.graph.terms import Terms
-from owlnest.graph.vocabulary import OWL, RDF, RDFS, XSD, is_literal
+from owlnest.graph.vocabulary import OWL, RDFS, is_literal
 from owlnest.ontology import axioms as ax
 from owlnest.ontology import rules as nf
 from owlnest.ontology.axioms import Concept, Property, Statement
-from owlnest.ontology.data_ranges import is_decidable
+from owlnest.ontology.data_ranges import is_data_range, is_decidable
 from owlnest.ontology.rules import ANYTHING, BOTTOM, LITERAL, THING, TOP
 from owlnest.ontology.values import value_of
 
@@ -167,7 +167,7 @@ class NormalForm:
                     self._emit(rule)
 
     def _at_least(self, premise: int, least: int, bound: ax.Cardinality) -> None:
-        """Two successors stand for any n ≥ 2: they are alike, so a Horn rule that merges one of them merges them all."""
+        """Two successors stand for any n ≥ 2: being alike, all of them are merged if one is."""
         marks = frozenset({self.fresh(), self.fresh()})
         role, fillers = self._role(bound.property), self._fillers(bound.property, bound.filler)
         self._emit(nf.Disjoint(marks), *(nf.Existential(premise, role, fillers | {mark}) for mark in marks))
@@ -280,15 +280,7 @@ class NormalForm:
         return self._shared[meaning]
 
     def _is_data_range(self, concept: Concept) -> bool:
-        match concept:
-            case ax.And(parts) | ax.Or(parts):
-                return any(map(self._is_data_range, parts))
-            case ax.OneOf(members):
-                return any(map(is_literal, members))
-            case str():
-                standard = concept in XSD or concept in (RDFS.Literal, RDF.XMLLiteral, RDF.HTML, RDF.JSON)
-                return standard or concept in self._ontology.datatypes or is_decidable(concept)
-        return isinstance(concept, ax.Facets)
+        return is_data_range(concept, self._ontology.datatypes)
 
     def _role(self, role: Property) -> int:
         if role.name in _UNIVERSAL_PROPERTIES:

@@ -69,9 +69,9 @@ class Completeness:
         self.verdict_is_certain = not model.consistent or not self._reach.may_clash or _has_model(model, budget)
         """Whether the canonical model's consistency is that of the whole knowledge base."""
 
-    def bearing_on(self, facts: Signature) -> set[Statement]:
-        """The left-out axioms that may add a fact about these names."""
-        return self._reach.culprits(facts, fatal=not self.verdict_is_certain)
+    def bearing_on(self, facts: Signature, *, if_consistent: bool = False) -> set[Statement]:
+        """The left-out axioms that may add a fact about these names; `if_consistent`, other than by a contradiction."""
+        return self._reach.culprits(facts, fatal=not (if_consistent or self.verdict_is_certain))
 
     def bearing_on_hierarchy(self, above: Signature) -> set[Statement]:
         """The left-out axioms that may put a further class or property below one of these."""
@@ -132,7 +132,7 @@ class _Reach:
             yield from (_Effect(rule, frozenset(pair), frozenset({BOTTOM})) for pair in combinations(rule.classes, 2))
             return
         (needs_classes, gives_classes), (needs_roles, gives_roles) = nf.classes_of(rule), nf.roles_of(rule)
-        gives: set[Name] = {*gives_classes, *_predicates(gives_roles)} - {TOP}
+        gives: set[Name] = {*gives_classes - {TOP}, *_predicates(gives_roles)}
         nominals = tbox.nominals.keys() & gives_classes
         if isinstance(rule, nf.Existential) and len(nominals) == 1:
             gives -= nominals  # An edge to an individual does not change who that individual is.

@@ -95,6 +95,11 @@ class Entailed:
         computed = (self.rdf_type, *self.hierarchy_predicates) if model.reasons else ()
         return frozenset({*model.edges.counts, *implied, *computed})
 
+    @cached_property
+    def listed_predicates(self) -> frozenset[int]:
+        """What a variable predicate ranges over. Without any axiom, it sees no class as a subclass of itself."""
+        return self.predicates - (frozenset() if self.model.tbox.ontology.statements else self.hierarchy_predicates)
+
     def ingredients(self, predicate: int) -> set[int]:
         return set(map(predicate_of, self.model.tbox.roles.ingredients(forward(predicate))))
 
@@ -139,7 +144,7 @@ class ModelVocabulary:
                 return self.link(terms.id(predicate))
             case OtherLink(excluded):
                 builder = Builder(self._budget)
-                for other in self._entailed.predicates - set(terms.ids(excluded).tolist()):
+                for other in self._entailed.listed_predicates - set(terms.ids(excluded).tolist()):
                     builder.embed(builder.START, self.link(other), builder.END)
                 return builder.build()
         return Automaton.of(InClass(class_number(self._model, element.cls)))

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 
-import numpy as np
-
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.edges import Triples, forward, inverse, is_inverse, predicate_of
 from owlnest.graph.terms import IRI
@@ -29,8 +27,6 @@ class Hierarchy:
 def classify(model: Model, budget: Budget) -> Hierarchy:
     """A class is included in all that an object is in of which only that class is known."""
     tbox, terms = model.tbox, model.terms
-    if not tbox.ontology.statements:
-        return Hierarchy(np.empty((0, 3), np.int32), exact_classes=True, exact_properties=True)
     individuals = {nominal for nominal in tbox.nominals if nominal not in tbox.data_ranges.classes}
     types = TypeGraph(model.types.rules.plus(nominal_facts(model, individuals))) if individuals else model.types
     thing, nothing = terms.id(OWL.Thing), terms.id(OWL.Nothing)

@@ -49,7 +49,7 @@ class Typing:
         for group, (cls, name) in enumerate(
             zip(classes[firsts].tolist(), self.terms.text_list(classes[firsts]), strict=True)
         ):
-            told = {cls, *([THING] if _is_about_individuals(name) else []), *([BOTTOM] if name == OWL.Nothing else [])}
+            told = {cls, *([THING] if is_about_individuals(name) else []), *([BOTTOM] if name == OWL.Nothing else [])}
             self.tell(nodes[order[offsets[group] : offsets[group + 1]]], told)
 
     def tell(self, nodes: Ids, classes: Set[int]) -> None:
@@ -78,7 +78,7 @@ class Typing:
         classes, roles = types.classes[sender], self._tbox.roles.supers(label)
         pushed = types.rules.pushed(classes, roles)
         predicate = self.terms.text(predicate_of(label))
-        if pushed or (_is_about_individuals(predicate) and predicate not in self._tbox.ontology.annotation_properties):
+        if pushed or (is_about_individuals(predicate) and predicate not in self._tbox.ontology.annotation_properties):
             pushed.add(THING)
         # The sender allows one r-neighbour in B and has such a child: a named one is that child.
         conditional = frozenset(
@@ -110,7 +110,7 @@ class Typing:
         return new
 
     def _type_literals(self, literals: Ids) -> None:
-        """Each literal starts in the data ranges that hold it. Its value is read only where its datatype cannot tell."""
+        """Each literal starts in the data ranges that hold it. It is read only where its datatype cannot tell."""
         ranges = self._tbox.data_ranges
         if not len(literals) or not (ranges.classes or self._tbox.datatypes):
             self.type_of[literals] = self.types.type_of({LITERAL}, self.budget)
@@ -137,6 +137,6 @@ class Typing:
         return self.types.type_of({LITERAL, *classes}, self.budget)
 
 
-def _is_about_individuals(name: str) -> bool:
+def is_about_individuals(name: str) -> bool:
     """Whether a triple with this class or property makes its nodes individuals. RDFS and OWL mostly describe others."""
     return name in _ABOUT_INDIVIDUALS or not (is_standard(name) or name in XSD)

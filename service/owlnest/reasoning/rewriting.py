@@ -33,6 +33,8 @@ class Rewriting(NamedTuple):
     runs: frozenset[Run]
     allowed: Mapping[Variable, frozenset[int]]
     """The kinds that a moved variable may have: those with a child at which its atoms can go on as they must."""
+    origin: "tuple[Rewriting, frozenset[Variable]] | None" = None
+    """The rewriting that this is one step from, and the variables that the step merged."""
 
 
 _Branch = tuple[tuple[Crossing, Behaviour], ...]
@@ -42,13 +44,19 @@ _Branch = tuple[tuple[Crossing, Behaviour], ...]
 def rewrite(
     runs: Iterable[Run], existential: Set[Variable], types: RefinedTypes, roots: Iterable[int], budget: Budget
 ) -> list[Rewriting]:
-    """All rewritings that can match named objects, the pattern itself first. All tables must be over `types`.
+    """The rewritings that can match named objects."""
+    return _over_named(all_rewritings(runs, existential, types, roots, budget), frozenset(types.named))
+
+
+def all_rewritings(
+    runs: Iterable[Run], existential: Set[Variable], types: RefinedTypes, roots: Iterable[int], budget: Budget
+) -> list[Rewriting]:
+    """The pattern itself, and all that steps make of it. All tables must be over `types`.
 
     The kinds of all named nodes must be known. `roots` are the kinds of unnamed objects that have no parent.
     """
     original = Rewriting(frozenset(runs), {})
-    rewriter = _Rewriter({run.table for run in original.runs}, existential, types, list(roots), budget)
-    return _over_named(rewriter.closure(original), frozenset(types.named))
+    return _Rewriter({run.table for run in original.runs}, existential, types, list(roots), budget).closure(original)
 
 
 class _Rewriter:
@@ -117,14 +125,14 @@ class _Rewriter:
         by_runs: defaultdict[frozenset[Run], set[int]] = defaultdict(set)
         for branch, parents in by_branch.items():
             self.budget.check()
-            lifted = [_lifted(run, merged, moved, *branch[self.places[run.table]]) for run in touching]
-            if all(run is None or (run.starts and run.ends) for run in lifted):
-                by_runs[frozenset(filter(None, lifted))] |= parents
+            moved_up = [lifted(run, merged, moved, *branch[self.places[run.table]]) for run in touching]
+            if all(run is None or (run.starts and run.ends) for run in moved_up):
+                by_runs[frozenset(filter(None, moved_up))] |= parents
         others = {variable: kinds for variable, kinds in rewriting.allowed.items() if variable not in merged}
         for runs, parents in by_runs.items():
             # With no atom left, the variable asks only that such an object exist, and the model has one of each kind.
             allowed = {**others, moved: frozenset(parents)} if runs else others
-            yield Rewriting(rewriting.runs - touching | runs, allowed)
+            yield Rewriting(rewriting.runs - touching | runs, allowed, (rewriting, merged))
 
     def unseen(self, rewriting: Rewriting, moved: Variable) -> Rewriting | None:
         """The part of the rewriting that no earlier one with the same atoms covers."""
@@ -137,11 +145,11 @@ class _Rewriter:
                 return None
             if narrower == [moved] and moved in allowed:
                 allowed[moved] -= earlier.allowed[moved]
-        return Rewriting(rewriting.runs, allowed)
+        return rewriting._replace(allowed=allowed)
 
 
-def _lifted(run: Run, merged: Set[Variable], moved: Variable, edge: Crossing, child: Behaviour) -> Run | None:
-    """The atom once its ends in `merged` have moved from a child to its parent. None if the child alone satisfies it."""
+def lifted(run: Run, merged: Set[Variable], moved: Variable, edge: Crossing, child: Behaviour) -> Run | None:
+    """The atom once its ends in `merged` have moved from a child to its parent. None if the child satisfies it."""
     if run.source in merged and run.target in merged and child.after(run.starts) & run.ends:
         return None
     if run.source in merged:
@@ -154,7 +162,7 @@ def _lifted(run: Run, merged: Set[Variable], moved: Variable, edge: Crossing, ch
 def _over_named(rewritings: list[Rewriting], named: frozenset[int]) -> list[Rewriting]:
     """Cut down to named kinds, and with those joined that differ only in the kinds of their first variable."""
     joined: dict[object, Rewriting] = {}
-    for runs, wide in rewritings:
+    for runs, wide, _ in rewritings:
         allowed = {variable: wide[variable] & named for variable in sorted(wide)}
         if all(allowed.values()):
             key = runs, tuple(allowed), tuple(allowed.values())[1:]

@@ -152,7 +152,9 @@ class Searcher:
         readings = [self._reading(test, nodes, base) for test in types.tests]
         groups, firsts = base, np.empty(0, np.int64)
         for inner, live in readings:
-            for column in (*([] if inner is base else [inner]), *live.values()):
+            if inner is not base:
+                groups, firsts = refine_groups(groups, inner)
+            for column in live.values():
                 groups, firsts = refine_groups(groups, column)
         numbers = []
         for first in firsts.tolist():

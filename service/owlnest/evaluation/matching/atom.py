@@ -23,7 +23,7 @@ class Context:
 
 
 class Atom(ABC):
-    """All values are named nodes, each under its representative. A constant is a variable that is bound from the start."""
+    """Values are the representatives of named nodes. A constant is a variable that is bound from the start."""
 
     variables: tuple[Variable, ...]
     cost = 1

@@ -21,7 +21,8 @@ class Member(Atom):
         self.variables = (node,)
         self._model = model
         self._types = np.zeros(len(model.population), np.bool_)
-        self._types[[number for number in model.types_in(cls).nonzero()[0] if model.is_in(number, cls)]] = True
+        holding = model.types_in(cls).nonzero()[0].tolist()
+        self._types[[number for number in holding if model.is_in(number, cls)]] = True
 
     def extend(self, table: Table, context: Context) -> Table:
         (node,) = self.variables

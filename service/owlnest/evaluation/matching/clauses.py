@@ -1,9 +1,11 @@
 """Triple patterns in the form that planning works on."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Set
 from typing import NamedTuple
 
 from owlnest.graph.vocabulary import OWL, RDF, RDFS
+from owlnest.ontology.roles import reachable
 from owlnest.sparql.patterns import (
     Choice,
     Inverse,
@@ -107,3 +109,25 @@ def on_empty_paths(clauses: Iterable[Clause]) -> set[Variable]:
         if not any(map(is_constant, clause.ends))
         for end in clause.ends
     }
+
+
+def mentions_of(clauses: Iterable[Clause]) -> dict[Variable, list[Clause]]:
+    mentions = defaultdict(list)
+    for clause in clauses:
+        for variable in clause.variables:
+            mentions[variable].append(clause)
+    return mentions
+
+
+def components(clauses: list[Clause], loose: Set[Variable]) -> Iterator[list[Clause]]:
+    """The groups of clauses that are connected through loose variables."""
+    mentions = mentions_of(clauses)
+
+    def neighbours(name: Variable) -> list[Variable]:
+        return [end for clause in mentions[name] for end in clause.ends if end in loose]
+
+    waiting = loose & mentions.keys()
+    while waiting:
+        group = reachable([min(waiting)], neighbours)
+        waiting = waiting - group
+        yield [clause for clause in clauses if not group.isdisjoint(clause.ends)]

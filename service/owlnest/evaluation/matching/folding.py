@@ -31,40 +31,44 @@ def fold(clauses: Iterable[Clause], worth_folding: Callable[[Variable, list[Clau
 
     `worth_folding` is asked with the variable and all clauses that mention it.
     """
-    kept = dict.fromkeys(clauses)
+    kept: dict[Clause, None] = {}
     mentions: defaultdict[Variable, dict[Clause, None]] = defaultdict(dict)
-    for clause in kept:
+
+    def keep(clause: Clause) -> None:
+        kept[clause] = None
         for variable in clause.variables:
             mentions[variable][clause] = None
 
     def fold_one(variable: Variable, degree: int) -> bool:
         around = list(mentions[variable])
-        conditions = [clause.path for clause in around if clause.is_condition]
         paths = [clause for clause in around if not clause.is_condition]
         blocked = any(isinstance(clause.path, Variable) or clause.source == clause.target for clause in paths)
         if len(paths) != degree or blocked or not worth_folding(variable, around):
             return False
-        ways = [clause.leaving(variable) for clause in paths]
-        inward = ways[0].leaving(ways[0].target)
-        through = _concatenated([inward.path, *conditions, *(way.path for way in ways[1:])])
-        folded = (
-            Clause(inward.source, through, ways[1].target)
-            if ways[1:]
-            else Clause(inward.source, Test(through), inward.source)
-        )
         for clause in around:
             del kept[clause]
             for other in clause.variables:
                 del mentions[other][clause]
-        kept[folded] = None
-        for other in folded.variables:
-            mentions[other][folded] = None
+        keep(_folded(variable, paths, [clause.path for clause in around if clause.is_condition]))
         return True
 
-    # Concatenations go first: they keep tests flat.
-    while any([fold_one(variable, 2) for variable in list(mentions)]) or any(fold_one(v, 1) for v in list(mentions)):
+    def fold_all(degree: int) -> int:
+        return sum(fold_one(variable, degree) for variable in list(mentions))
+
+    for clause in clauses:
+        keep(clause)
+    # Concatenations go first, as they keep tests flat.
+    while fold_all(degree=2) or any(fold_one(variable, degree=1) for variable in list(mentions)):
         pass
     return list(kept)
+
+
+def _folded(variable: Variable, paths: list[Clause], conditions: list[Path | Variable]) -> Clause:
+    """x E y, T(y), y F z  ⟹  x E/T/F z              x E y, T(y)  ⟹  x [E/T] x"""
+    away, *onward = (clause.leaving(variable) for clause in paths)
+    start, inward, _ = away.leaving(away.target)
+    through = _concatenated([inward, *conditions, *(clause.path for clause in onward)])
+    return Clause(start, through, onward[0].target) if onward else Clause(start, Test(through), start)
 
 
 def _concatenated(paths: Iterable[Path | Variable]) -> Path:

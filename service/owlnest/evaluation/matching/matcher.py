@@ -39,7 +39,7 @@ class MatchedGraph:
     def put_back(self, key: _PlanKey, plan: "_Plan") -> None:
         if len(self._idle) > _KEPT_PLANS:
             self._idle = {}
-        if plan.planner.walks.tables.kind_count < _KEPT_KINDS:
+        if plan.planner.atoms.tables.kind_count < _KEPT_KINDS:
             self._idle.setdefault(key, []).append(plan)
 
 
@@ -110,7 +110,7 @@ class _Plan:
         constants = self._constants | {name: terms.add_all([term_of(name)]) for name in self._strangers}
         if seed.size != 1:
             constants = {name: column.repeat(seed.size) for name, column in constants.items()}
-        return Table(seed.columns | constants, seed.size), Context(budget, self.planner.searcher(terms, budget))
+        return Table(seed.columns | constants, seed.size), Context(budget, self.planner.atoms.searcher(terms, budget))
 
     def _solve(self, start: Table, context: Context, limit: int | None) -> Table:
         """The rows over named objects and then, once each, the answers that only unnamed objects witness."""

@@ -67,7 +67,8 @@ class Reaches(Atom):
         samples = [nodes[:: max(1, len(nodes) // SAMPLE_SIZE)] for nodes in distinct]
         side = min((0, 1), key=lambda side: len(distinct[side]) * self._probe(side, samples[side], context)[1])
         if pairs.size <= 2 * len(distinct[side]):
-            linked = pairs.take(context.searcher.targets(self._walks[side], ends[side], ends[1 - side])[0])
+            rows, _ = context.searcher.targets(self._walks[side], ends[side], ends[1 - side])
+            linked = pairs.take(rows.astype(np.int64))
         else:
             rows, targets = context.searcher.targets(self._walks[side], distinct[side])
             linked = Table({self.variables[side]: distinct[side][rows], self.variables[1 - side]: targets}, len(rows))

@@ -1,4 +1,4 @@
-"""Where in a pattern unnamed objects can play a part. Everything else is matched among named objects, by plain joins."""
+"""Where in a pattern unnamed objects can play a part. All else is matched by plain joins."""
 
 from collections.abc import Iterable
 
