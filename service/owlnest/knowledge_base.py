@@ -1,10 +1,12 @@
 """The Python API."""
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from owlnest.evaluation.results import Result
 from owlnest.evaluation.scope import Reasoning
+from owlnest.explanation.model import Explanation
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.readers import read_graph, read_paths
 from owlnest.limits import Budget, Limits
@@ -44,6 +46,15 @@ class KnowledgeBase:
         Raises QueryError for a bad query, LimitError at a limit, and InconsistentError if there is no model to reason in.
         """
         return self._snapshot.query(text, reasoning, Budget(self._snapshot.limits, timeout))
+
+    def explain(
+        self, text: str, answer: Mapping[str, object] | None = None, *, timeout: float | None = None
+    ) -> Explanation:
+        """A query's automata and rewritings and, given the values of one of its rows, why that row holds.
+
+        `row.asdict()` is such an answer, and `{}` stands for any row or a true ASK. Raises as `query` does.
+        """
+        return self._snapshot.explain(text, answer, Budget(self._snapshot.limits, timeout))
 
     def __repr__(self) -> str:
         return f"<KnowledgeBase of {len(self._snapshot.dataset.edges)} triples>"

@@ -1,5 +1,6 @@
 """One immutable state of a knowledge base: what was asserted, what follows from it, and the queries it answers."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, get_args
@@ -14,6 +15,8 @@ from owlnest.evaluation.query import GraphSelection, Plan, execute, mistyped_iri
 from owlnest.evaluation.results import Result
 from owlnest.evaluation.scope import Matcher, Reasoning, Scope
 from owlnest.evaluation.update import change_for
+from owlnest.explanation.explainer import Explainer, clash_of
+from owlnest.explanation.model import Explanation
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.dataset import Change, Dataset
 from owlnest.graph.edges import NO_TRIPLES, EdgeIndex
@@ -51,7 +54,8 @@ class Snapshot:
         )
         self._prepared: dict[tuple[str, str | None], _Prepared] = {}
         self._graphs: dict[tuple[frozenset[int] | None, bool], tuple[MatchedGraph, Caveats | None]] = {}
-        self._clash: InconsistentError | None = None
+        self._clash: tuple[InconsistentError, float] | None = None
+        """With the time that its search was given."""
 
     @cached_property
     def report(self) -> Report:
@@ -70,19 +74,26 @@ class Snapshot:
         graphs: GraphSelection | None = None,
     ) -> Result:
         budget = budget or Budget(self.limits)
-        plan, warnings, known_caveats = self._prepare(text, base)
+        plan, warnings, _ = prepared = self._prepare(text, base)
         consulted: list[Caveats | FullMatcher] = []
         scope = self._scope(reasoning, budget, consulted)
         outcome = execute(plan, scope, graphs=graphs)
-        doubts: list[str] = []
-        for source in consulted:
-            if isinstance(source, FullMatcher):
-                doubts += source.caveats(plan.reasoned_patterns)
-                continue
-            if source not in known_caveats:
-                known_caveats[source] = source.native(plan.reasoned_patterns, budget)
-            doubts += known_caveats[source]
+        doubts = self._doubts(prepared, consulted, budget)
         return Result(outcome, scope.terms, complete=not doubts, warnings=[*warnings, *doubts], prefixes=plan.prefixes)
+
+    def explain(
+        self, text: str, answer: Mapping[str, object] | None = None, budget: Budget | None = None
+    ) -> Explanation:
+        budget = budget or Budget(self.limits)
+        plan, consulted = self.plan(text), list[Caveats | FullMatcher]()
+
+        def graph(names: frozenset[int] | None, reasons: bool) -> tuple[MatchedGraph, EdgeIndex]:
+            return self._graph(names, reasons, budget)[0], self._merge(names)
+
+        def doubts() -> list[str]:
+            return self._doubts(self._prepare(text, None), consulted, budget)
+
+        return Explainer(plan, self._scope("certain", budget, consulted), self.reasoner, graph, doubts).explain(answer)
 
     def change_for(
         self,
@@ -118,7 +129,13 @@ class Snapshot:
         """If there is no model: a minimal set of facts and axioms that have none."""
         if self.reasoner.model.consistent:
             return None
-        return InconsistentError()
+        budget = budget or Budget(self.limits)
+        known, timeout = self._clash or (None, 0.0)
+        if known is None or (not known.minimal and timeout < budget.timeout):
+            known = clash_of(self.dataset, self.reasoner, budget)
+            if known.minimal or budget.seconds_left <= 0:  # A cancelled search says nothing of how long one takes.
+                self._clash = known, budget.timeout
+        return InconsistentError(known.facts, known.axioms, minimal=known.minimal)
 
     def vocabulary(self) -> dict[str, list[str]]:
         """The IRIs of the classes and of the properties."""
@@ -135,6 +152,20 @@ class Snapshot:
                 self._prepared = {}
             prepared = self._prepared[text, base] = _Prepared(plan, mistyped_iris(plan, self.dataset), {})
         return prepared
+
+    @staticmethod
+    def _doubts(prepared: _Prepared, consulted: list[Caveats | FullMatcher], budget: Budget) -> list[str]:
+        """Why the query's rows may not be all."""
+        plan, _, known_caveats = prepared
+        doubts: list[str] = []
+        for source in consulted:
+            if isinstance(source, FullMatcher):
+                doubts += source.caveats(plan.reasoned_patterns)
+                continue
+            if source not in known_caveats:
+                known_caveats[source] = source.native(plan.reasoned_patterns, budget)
+            doubts += known_caveats[source]
+        return doubts
 
     def _scope(self, reasoning: Reasoning, budget: Budget, consulted: list[Caveats | FullMatcher]) -> Scope:
         """`consulted` collects, for each graph that is matched with reasoning, what knows why rows may be missing."""

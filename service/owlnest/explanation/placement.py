@@ -1,0 +1,112 @@
+"""Values for the existential variables of a pattern that is known to match."""
+
+from collections.abc import Iterator, Mapping, Set
+from typing import NamedTuple
+
+import numpy as np
+
+from owlnest.automata.nfa import Automaton
+from owlnest.automata.state_sets import states_of
+from owlnest.evaluation.matching.atom import Context
+from owlnest.evaluation.matching.class_atoms import OfKind
+from owlnest.evaluation.matching.clauses import Clause
+from owlnest.evaluation.matching.joins import Conjunction
+from owlnest.evaluation.matching.path_atoms import Reaches
+from owlnest.evaluation.scope import Matcher
+from owlnest.explanation.proving import UntracedError
+from owlnest.explanation.rows import Row, as_table, row_at
+from owlnest.explanation.runs import Descendant, Spot, Unravelling
+from owlnest.reasoning.refinement import RefinedTypes
+from owlnest.reasoning.rewriting import Rewriting, Run, all_rewritings, lifted
+from owlnest.sparql.patterns import Bgp, Variable
+
+
+def with_named_values(pattern: Bgp, row: Row, matcher: Matcher) -> Row:
+    """The row, with a name for each existential variable that can have one. The others must be unnamed."""
+    loose = pattern.existential
+    for tried in (loose, *({variable} for variable in sorted(loose) if len(loose) > 1)):
+        if tried & loose:
+            rows = matcher.match(Bgp(pattern.triples, loose - tried), as_table(row), distinct=True, limit=1)
+            if rows.size:
+                row, loose = row_at(rows, 0), loose - tried
+    return row
+
+
+class Component(NamedTuple):
+    """Some clauses that unnamed objects hold together, as rewriting takes them."""
+
+    runs: list[Run]
+    loose: Set[Variable]
+    types: RefinedTypes
+    roots: list[int]
+
+    @classmethod
+    def of(cls, automata: Mapping[Clause, Automaton], loose: Set[Variable], world: Unravelling) -> "Component":
+        types = world.tables.refined(test for automaton in automata.values() for test in automaton.node_tests)
+        world.searcher.all_kinds(types)
+        runs = [
+            Run(world.tables.path(automaton, types), source, states_of([0]), target, states_of(automaton.finals))
+            for (source, _, target), automaton in automata.items()
+        ]
+        return cls(runs, loose, types, [world.kind(root, types) for root in world.roots])
+
+
+def unnamed_values(component: Component, named: Row, world: Unravelling) -> dict[Variable, Spot]:
+    """Match one rewriting over named objects, and undo its steps, each of which moved some variables up an edge."""
+    for rewriting in all_rewritings(*component, world.budget):
+        if (row := _match(rewriting, component.types, named, world)) is not None:
+            spots: dict[Variable, Spot] = dict(row)
+            while rewriting.origin:
+                earlier, merged = rewriting.origin
+                moved, types = min(merged), component.types
+                options = world.children(spots[moved]) if moved in rewriting.allowed else _one_of_each(types, world)
+                fitting = (each for each in options if _moves_up(each, earlier, merged, rewriting, types, world))
+                spots |= dict.fromkeys(merged, next(fitting))
+                rewriting = earlier
+            return spots
+    raise UntracedError
+
+
+def _match(rewriting: Rewriting, types: RefinedTypes, named: Row, world: Unravelling) -> Row | None:
+    allowed = {variable: kinds.intersection(types.named) for variable, kinds in rewriting.allowed.items()}
+    if not all(allowed.values()):
+        return None
+    atoms = [
+        *(Reaches(world.model, run) for run in rewriting.runs),
+        *(OfKind(world.model, variable, types, kinds) for variable, kinds in allowed.items()),
+    ]
+    variables = dict.fromkeys(variable for atom in atoms for variable in atom.variables)
+    seed = as_table({variable: named[variable] for variable in variables if variable in named})
+    rows = Conjunction(atoms, variables, None).solve(seed, Context(world.budget, world.searcher), limit=1)
+    return row_at(rows, 0) if rows.size else None
+
+
+def _moves_up(
+    child: Descendant,
+    earlier: Rewriting,
+    merged: Set[Variable],
+    later: Rewriting,
+    types: RefinedTypes,
+    world: Unravelling,
+) -> bool:
+    """Whether one rewriting turns into the other if the merged variables are at this child."""
+    kind = world.kind(child, types)
+    runs = (
+        lifted(run, merged, min(merged), run.table.crossing(child.edge.roles), run.table.row(kind, world.budget))
+        for run in earlier.runs
+    )
+    allowed = all(kind in kinds for variable, kinds in earlier.allowed.items() if variable in merged)
+    return allowed and later.runs.issuperset(filter(None, runs))
+
+
+def _one_of_each(types: RefinedTypes, world: Unravelling) -> Iterator[Descendant]:
+    """Unnamed objects of all kinds that the model has, the shallowest first."""
+    yield from world.roots
+    parents: list[Spot] = [*np.unique(world.searcher.all_kinds(types), return_index=True)[1].tolist(), *world.roots]
+    seen = set()
+    for parent in parents:
+        for child in world.children(parent):
+            if (kind := world.kind(child, types)) not in seen:
+                seen.add(kind)
+                parents.append(child)
+                yield child

@@ -1,0 +1,132 @@
+"""A minimal set of facts and axioms with some consequence, found by reasoning with fewer and fewer of them.
+
+It asks nothing of the reasoner but yes or no. That serves where there is no canonical model to follow, as for a clash.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from owlnest.errors import LimitError
+from owlnest.explanation.citations import Assertion, Sources
+from owlnest.graph.arrays import Ids, Offsets, as_ids
+from owlnest.graph.edges import EdgeIndex, Triples, forward, predicate_of
+from owlnest.graph.grouping import group_rows, ranks_in_groups
+from owlnest.graph.terms import Terms
+from owlnest.graph.vocabulary import OWL, RDF
+from owlnest.limits import Budget
+from owlnest.ontology import rules as nf
+from owlnest.ontology.tbox import TBox
+from owlnest.reasoning.model import Model
+from owlnest.reasoning.reasoner import Reasoner, with_reasoning_terms
+
+_FEW_FACTS = 64
+_RINGS = 4
+
+
+class Clash(NamedTuple):
+    assertions: Sequence[Assertion]
+    minimal: bool
+    """If not, the budget ran out. The assertions still clash, unless there are none."""
+
+
+class Support:
+    def __init__(self, reasoner: Reasoner, sources: Sources, budget: Budget) -> None:
+        self._reasoner, self._sources, self._budget = reasoner, sources, budget
+        self._edges = sources.dataset.edges
+
+    def clash(self) -> Clash:
+        model = self._reasoner.model
+        suspects = model.names.names(model.members_of(nf.BOTTOM)[:1])[1]
+        found: Sequence[Assertion] = ()
+        try:
+            for smaller in self.narrowing(suspects, lambda model: not model.consistent):
+                found = smaller
+        except LimitError:
+            return Clash(found, minimal=False)
+        return Clash(found, minimal=True)
+
+    def narrowing(self, near: Ids, holds: Callable[[Model], bool]) -> Iterator[list[Assertion]]:
+        """Ever smaller sets in whose model the test holds, as it does in that of all. The last is minimal.
+
+        The facts that matter are sought around the nodes `near` first.
+        """
+        facts = self._few_facts(near, lambda some: holds(self._reasoner.over(EdgeIndex.of(some), self._budget).model))
+        tbox = self._sources.tbox
+        for statements in (_triggered(tbox, facts), tbox.ontology.statements):
+            assertions = list(dict.fromkeys([*self._sources.of_facts(facts), *statements]))
+            if holds(self._model_of(assertions)):
+                break
+        yield assertions
+
+        def chosen(places: Offsets) -> list[Assertion]:
+            return [assertions[place] for place in places]
+
+        yield from map(chosen, _shrinking(len(assertions), lambda places: holds(self._model_of(chosen(places)))))
+
+    def _few_facts(self, near: Ids, suffice: Callable[[Triples], bool]) -> Triples:
+        """Under the whole ontology, which then need not be translated again and again."""
+        facts = next(filter(suffice, self._regions(near)), None) if len(self._edges) > _FEW_FACTS else None
+        region = facts = self._edges.triples() if facts is None else facts
+        smaller = _shrinking(len(region), lambda places: suffice(region[places]))
+        while len(facts) > _FEW_FACTS and (places := next(smaller, None)) is not None:
+            facts = region[places]
+        return facts
+
+    def _regions(self, nodes: Ids) -> Iterator[Triples]:
+        """Ever wider rings around the nodes, with a few edges of each label; then the facts that rules compare."""
+        terms, tbox = self._sources.dataset.terms, self._sources.tbox
+        for ring in range(1, 1 + (_RINGS if len(nodes) else 0)):
+            rows, labels, ends = self._edges.edges_from(nodes)
+            groups, firsts = group_rows([as_ids(rows), labels], len(rows))
+            kept = ranks_in_groups(groups, len(firsts)) < 4 * ring
+            triples = np.column_stack([nodes[rows], labels >> 1, ends])[kept]
+            yield np.unique(np.where(labels[kept, None] & 1, triples[:, ::-1], triples), axis=0)
+            nodes = np.union1d(nodes, ends[kept & (labels != forward(terms.id(RDF.type)))])
+        compared = {role for rule in self._reasoner.model.types.rules.about_pairs for role in nf.roles_of(rule)[0]}
+        compared |= {tbox.role(OWL.sameAs), tbox.role(OWL.differentFrom)}
+        yield self._edges.with_predicates(as_ids([sub >> 1 for role in compared for sub in tbox.roles.subs(role)]))
+
+    def _model_of(self, assertions: Sequence[Assertion]) -> Model:
+        """Just as if their citations had been loaded."""
+        self._budget.check()
+        terms = Terms()
+        ids = terms.add_all([term for each in assertions for triple in self._sources.triples(each) for term in triple])
+        return Reasoner.of(with_reasoning_terms(terms), EdgeIndex.of(ids.reshape(-1, 3)), self._budget).model
+
+
+def _shrinking(count: int, suffice: Callable[[Offsets], bool]) -> Iterator[Offsets]:
+    """Ever fewer of so many positions, as halves, quarters and at last single ones turn out not to be needed."""
+    kept, size = np.arange(count), count
+    while size:
+        size, start = (size + 1) // 2, 0
+        while start < len(kept):
+            if suffice(fewer := np.delete(kept, np.s_[start : start + size])):
+                yield (kept := fewer)
+            else:
+                start += size
+        size = 0 if size == 1 else min(size, len(kept))
+
+
+def _triggered(tbox: TBox, facts: Triples) -> list[Assertion]:
+    """The axioms with a rule that needs no class or property but those of the facts, and those that such rules give."""
+    known = {nf.TOP, nf.THING, nf.LITERAL, *tbox.nominals, *tbox.data_ranges.classes, *tbox.datatypes}
+    fresh = [*known, *facts.ravel().tolist()]
+    waiting: defaultdict[int, list[tuple[nf.Rule, set[int], set[int]]]] = defaultdict(list)
+    for rule in tbox.rules:
+        needs, gives = (
+            {*classes, *map(predicate_of, roles)}
+            for classes, roles in zip(nf.classes_of(rule), nf.roles_of(rule), strict=True)
+        )
+        for name in rule.classes if isinstance(rule, nf.Disjoint) else needs or [nf.TOP]:
+            waiting[name].append((rule, needs, gives))
+    found: list[Assertion] = []
+    for name in fresh:
+        known.add(name)
+        for rule, needs, gives in waiting.pop(name, ()):
+            if needs <= known:
+                found += tbox.sources[rule]
+                fresh += gives
+    return found

@@ -1,0 +1,221 @@
+"""From a matching row to what each of its atoms claims, step by step, with a proof of each claim."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Literal, NamedTuple
+
+from owlnest.automata.nfa import Automaton, Builder, InClass, IsTerm, Nested, Step
+from owlnest.automata.paths import PathCompiler
+from owlnest.evaluation.matching import MatchedGraph, PatternMatcher
+from owlnest.evaluation.matching.clauses import clause_of, components, is_constant, term_of
+from owlnest.explanation.chase import Proof, Term
+from owlnest.explanation.placement import Component, unnamed_values, with_named_values
+from owlnest.explanation.proving import Member, Prover, Related, UntracedError
+from owlnest.explanation.rows import Row
+from owlnest.explanation.runs import Descendant, Move, Spot, Unravelling, lineage
+from owlnest.explanation.wording import Wording
+from owlnest.graph.arrays import as_ids
+from owlnest.graph.edges import EdgeIndex, forward, inverse, is_inverse, predicate_of
+from owlnest.graph.terms import Terms
+from owlnest.graph.vocabulary import OWL, RDF
+from owlnest.limits import Budget
+from owlnest.ontology.axioms import Triple
+from owlnest.ontology.rules import THING, TOP
+from owlnest.reasoning.entailed import ModelVocabulary
+from owlnest.reasoning.refinement import Tables
+from owlnest.reasoning.type_graph import CHILD
+from owlnest.sparql.patterns import Bgp, Link, Path, TriplePattern, Variable
+
+
+class Claim(NamedTuple):
+    """A step of a witness, before its proof is turned into citations."""
+
+    kind: Literal["edge", "class", "same", "test", "exists"]
+    source: Term
+    target: Term
+    label: str = ""
+    inverse: bool = False
+    proofs: tuple[Proof, ...] = ()
+    side_path: tuple["Claim", ...] = ()
+    inclusion: Triple | None = None
+    """Set for an edge of the class or property hierarchy, which the chase does not derive."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Border(InClass):
+    """A test that always holds, at one end of the moves that make up one triple."""
+
+    predicate: int
+    at_subject: bool
+
+
+class _BorderedVocabulary(ModelVocabulary):
+    def link(self, predicate: int) -> Automaton:
+        first, last = (Automaton.of(_Border(TOP, predicate, at_subject)) for at_subject in (True, False))
+        builder = Builder(self._budget)
+        builder.chain(builder.START, [first, super().link(predicate), last], builder.END)
+        return builder.build()
+
+
+class RecallingCompiler(PathCompiler):
+    def path_of(self, automaton: Automaton) -> Path:
+        return next(path for path, compiled in self._compiled.items() if compiled is automaton)
+
+
+class Tracer:
+    """Traces the patterns that were matched in one graph."""
+
+    def __init__(
+        self, graph: MatchedGraph, asserted: EdgeIndex, terms: Terms, wording: Wording, budget: Budget
+    ) -> None:
+        self._entailed, self._model = graph.entailed, graph.model
+        self._terms, self._wording, self._budget = terms, wording, budget
+        self._matcher = PatternMatcher(graph, terms, budget, unnamed=graph.model.reasons)
+        self._prover = Prover(graph.model, asserted, budget)
+        self._vocabulary = _BorderedVocabulary(graph.entailed, budget, unnamed=True)
+        self._compiler = RecallingCompiler(self._vocabulary, budget)
+        self._descendants: dict[Descendant, Term] = {}
+
+    def claims(self, pattern: Bgp, row: Row) -> Iterator[tuple[TriplePattern, list[Claim]]]:
+        names = dict(with_named_values(pattern, row, self._matcher))
+        clauses = [
+            clause_of(self._with_predicate(each, names), reasons=self._model.reasons) for each in pattern.triples
+        ]
+        names |= {end: self._terms.add(term_of(end)) for each in clauses for end in each.ends if is_constant(end)}
+        automata = {each: self._compiler.compile(each.path) for each in clauses if not isinstance(each.path, Variable)}
+        edges = self._entailed.edges(self._vocabulary.extras, self._budget)
+        world = Unravelling(Tables(self._model), edges, self._terms, self._budget)
+
+        named = {variable: self._model.names.of_one(name) for variable, name in names.items()}
+        spots: dict[Variable, Spot] = dict(named)
+        for group in components(clauses, loose := pattern.existential - names.keys()):
+            spots |= unnamed_values(Component.of({each: automata[each] for each in group}, loose, world), named, world)
+        for triple, clause in zip(pattern.triples, clauses, strict=True):
+            source, target = (names[end] if end in names else self._term(spots[end], world) for end in clause.ends)
+            moves = world.run(automata[clause], spots[clause.source], spots[clause.target])
+            claims = self._along(moves, source, target, world)
+            if not _rests_on_data(claims) and (not claims or not any(map(is_constant, clause.ends))):
+                claims.insert(0, self._existence(source, needed=not any(map(is_constant, clause.ends))))
+            yield triple, claims
+
+    def existence(self, term: Term) -> Proof:
+        return self._prover.prove(Member(term, TOP))
+
+    def _with_predicate(self, triple: TriplePattern, row: Row) -> TriplePattern:
+        if not isinstance(triple.predicate, Variable):
+            return triple
+        name = row[triple.predicate]
+        aliases = self._model.names.names(self._model.names.of(as_ids([name])))[1].tolist()
+        used = next((each for each in (name, *aliases) if each in self._entailed.predicates), name)
+        return triple._replace(predicate=Link(self._terms.text(used)))
+
+    def _along(self, moves: Sequence[Move], here: Term, end: Term | None, world: Unravelling) -> list[Claim]:
+        claims: list[Claim] = []
+        waiting = iter(moves)
+        for move in waiting:
+            match move.symbol:
+                case _Border() as border:
+                    inner = list(takewhile(lambda move: not isinstance(move.symbol, _Border), waiting))
+                    claims += self._triple(border, inner, here, end, world)
+                    here = claims[-1].target
+                case InClass(cls):
+                    label = self._wording.term(OWL.Thing if cls == THING else self._terms.text(cls))
+                    claims.append(Claim("class", here, here, label, proofs=(self._prover.prove(Member(here, cls)),)))
+                case IsTerm(term) if (name := self._terms.id(term)) != here:
+                    claims.append(self._sameness(here, name))
+                    here = name
+                case Nested(automaton):
+                    side_path = self._along(world.run(automaton, move.source, None), here, None, world)
+                    label = f"[{self._wording.path(self._compiler.path_of(automaton))}]"
+                    claims.append(Claim("test", here, here, label, side_path=tuple(side_path)))
+        return claims if end is None or end == here else [*claims, self._sameness(here, end)]
+
+    def _triple(
+        self, border: _Border, moves: list[Move], here: Term, end: Term | None, world: Unravelling
+    ) -> Iterator[Claim]:
+        """The edges that entail one triple."""
+        predicate, backward = border.predicate, not border.at_subject
+        role = forward(predicate) + backward
+        if predicate == self._entailed.rdf_type or predicate in self._entailed.hierarchy_predicates:
+            there = self._name(self._term(moves[-1].target, world), here, role, end)
+            yield self._computed(here, role, there)
+            return
+        edges = [(move.target, roles) for move in moves if (roles := self._roles_of(move))]
+        reading = self._prover.walks.reading(role, [roles for _, roles in edges], self._budget)
+        if reading is None:
+            raise UntracedError
+        for (spot, _), (simple, chains) in zip(edges, reading, strict=True):
+            there = self._name(self._term(spot, world), here, simple, end)
+            proofs = self._prover.prove(Related(here, simple, there)), Proof(here, rules=chains)
+            yield self._edge(here, simple, there)._replace(proofs=proofs)
+            here = there
+
+    def _roles_of(self, move: Move) -> frozenset[int]:
+        """None if the move only serves to get from the unnamed copy of a nominal to the individual itself."""
+        hierarchy = self._model.tbox.roles
+        match move.symbol:
+            case InClass(cls) if cls not in self._model.tbox.nominals:
+                loops = (role for role, classes in hierarchy.reflexive_on.items() if cls in classes)
+                return frozenset[int]().union(*map(hierarchy.supers, loops))
+            case Step(roles):
+                real = (role for role in roles & move.roles if 0 <= predicate_of(role) < len(self._model.terms))
+                return move.roles - {CHILD, inverse(CHILD)} if any(True for _ in real) else frozenset()
+        return frozenset()
+
+    def _computed(self, here: Term, role: int, there: Term) -> Claim:
+        """An rdf:type edge, or one of the hierarchy."""
+        subject, value = (there, here) if is_inverse(role) else (here, there)
+        assert isinstance(value, int)
+        claim = self._edge(here, role, there)
+        if (predicate := self._terms.text(predicate_of(role))) != RDF.type:
+            assert isinstance(subject, int)
+            return claim._replace(inclusion=(self._terms.text(subject), predicate, self._terms.text(value)))
+        names = self._model.names.names(self._model.names.of(as_ids([value])))[1].tolist()
+        true = self._prover.classes_of(subject)
+        cls = next((each for each in (value, *names) if each in true), value)
+        alias = () if cls == value else self._sameness(cls, value).proofs
+        return claim._replace(proofs=(self._prover.prove(Member(subject, cls)), *alias))
+
+    def _edge(self, here: Term, role: int, there: Term) -> Claim:
+        return Claim("edge", here, there, self._wording.term(self._terms.text(predicate_of(role))), is_inverse(role))
+
+    def _sameness(self, one: Term, other: Term) -> Claim:
+        proof = self._prover.prove(Related(one, self._prover.chase.same_as, other))
+        return Claim("same", one, other, self._wording.term(OWL.sameAs), proofs=(proof,))
+
+    def _existence(self, term: Term, *, needed: bool) -> Claim:
+        """An empty path between two variables matches only what the knowledge base has."""
+        prove: Callable[[int], Proof] = self._prover.mention if needed else Proof
+        return Claim("exists", term, term, proofs=(prove(term) if isinstance(term, int) else self.existence(term),))
+
+    def _name(self, term: Term, here: Term, role: int, end: Term | None) -> Term:
+        """Of an individual's names, one that needs no equality to get to from here, or else to get to the end."""
+        names = self._model.names
+        if not isinstance(term, int) or names.count_names(names.of(as_ids([term]))) == 1:
+            return term
+        written = self._prover.asserted_neighbours(here, role) if isinstance(here, int) else []
+        options = [*([end] if end in written else []), *written, end]
+        return next(
+            (each for each in options if isinstance(each, int) and names.of_one(each) == names.of_one(term)), term
+        )
+
+    def _term(self, spot: Spot, world: Unravelling) -> Term:
+        """What stands for the object in the chase. The unnamed copy of a nominal is the individual itself."""
+        if isinstance(spot, int):
+            return spot
+        for each in () if spot in self._descendants else lineage(spot):
+            if each in self._descendants:
+                continue
+            if nominals := self._model.tbox.nominals.keys() & self._model.types.classes[each.edge.child]:
+                self._descendants[each] = self._model.tbox.nominals[min(nominals)]
+            elif each.parent is None:
+                self._descendants[each] = self._prover.chase.child(None, None)
+            else:
+                parent = self._term(each.parent, world)
+                self._descendants[each] = self._prover.child_at(parent, world.type_of(each.parent), each.edge)
+        return self._descendants[spot]
+
+
+def _rests_on_data(claims: Sequence[Claim]) -> bool:
+    return any(claim.kind != "test" or _rests_on_data(claim.side_path) for claim in claims)
