@@ -15,6 +15,7 @@ from owlnest.api.problems import report_problems
 from owlnest.api.routes import knowledge_bases, monitoring, protocol, queries
 from owlnest.api.service import Service
 from owlnest.api.settings import Settings
+from owlnest.api.workbench import routes as workbench
 from owlnest.catalog.catalog import Catalog
 
 
@@ -28,13 +29,16 @@ def create_app(catalog: Catalog, settings: Settings) -> FastAPI:
         # The validator's badge would be fetched from another host.
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "displayRequestDuration": True},
         lifespan=_lifespan,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     app.state.service = service
 
     # Routes are tried in order, and queries are the most frequent requests.
     app.router.routes[:0] = [*queries.routes, *protocol.routes, *knowledge_bases.routes, *monitoring.routes]
+    app.include_router(workbench.guarded)
     # Routers that anyone may read from, whatever the key protects.
     app.include_router(monitoring.public)
+    app.include_router(workbench.public)
 
     report_problems(app)
     complete_openapi(app, settings)

@@ -1,0 +1,1 @@
+"""The workbench at `/`: its static files, and the private routes that only they call."""

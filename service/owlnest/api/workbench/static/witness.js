@@ -1,0 +1,132 @@
+// Why a row is an answer: its witnesses as graphs, and beside them the facts and axioms that they rest on.
+
+import { fill, html, svg } from "./dom.js";
+import { asButton } from "./drawing.js";
+import { placeholder, showFailure, waiting } from "./notices.js";
+import * as server from "./server.js";
+import { citationsOf, visitsOf } from "./visits.js";
+import { witnessGraph } from "./witness-graph.js";
+
+const OTHER_MODE = "A row is always explained under the reasoning “certain”.";
+const UNSELECTED = "Select a step to see what it rests on.";
+
+/** An element that fills itself once the explanation has come. */
+export function witnessView(question, answer, signal) {
+  const element = html("section.witness", { "aria-label": "Witness" }, waiting("Looking for a witness…"));
+  show(element, question, answer, signal).catch((error) => showFailure(element, error));
+  return element;
+}
+
+async function show(element, question, answer, signal) {
+  const explanation = await server.explain(question, answer, signal);
+  const witnesses = explanation.witnesses.filter(({ steps }) => steps.length);
+  const message = explanation.message + (question.reasoning === "certain" ? "" : ` ${OTHER_MODE}`);
+  if (!witnesses.length) return fill(element, placeholder(message));
+  const terms = explanation.objects.filter(({ named }) => named).map(({ id }) => id);
+  const objects = new Objects(explanation.objects, await server.labels(question.kb, terms, signal));
+  const graphs = html("div.graphs");
+  const evidence = new Evidence(explanation, objects, graphs);
+  fill(element, graphs, evidence.element);
+  const options = {
+    describe: (id) => objects.describe(id),
+    selectable: (shape, part) => evidence.selectable(shape, part),
+    room: graphs.clientWidth - 40,
+  };
+  const figure = ({ atom, steps }) =>
+    html("figure", html("figcaption", html("code", atom)), html("div.scrolling", witnessGraph(visitsOf(steps), options)));
+  fill(graphs, html("p.message", message), witnesses.map(figure));
+  if (element.offsetHeight < innerHeight - 80) element.scrollIntoView({ block: "nearest" });
+}
+
+/** The objects of an explanation, in words. */
+class Objects {
+  #labels;
+
+  constructor(objects, labels) {
+    this.byId = new Map(objects.map((each) => [each.id, each]));
+    this.#labels = labels;
+  }
+
+  describe(id) {
+    const { named, name } = this.byId.get(id);
+    if (!named) return { named, title: name, subtitle: `unnamed ${id}` };
+    return this.#labels[id] ? { named, title: this.#labels[id], subtitle: name } : { named, title: name, subtitle: null };
+  }
+
+  nameOf(id) {
+    const { named, title } = this.describe(id);
+    return named ? title : `${title} (${id})`;
+  }
+
+  sentence({ kind, source, target, label, inverse }) {
+    const [from, to] = (inverse ? [target, source] : [source, target]).map((id) => this.nameOf(id));
+    const says = { class: `is a ${label}`, test: `passes ${label}`, exists: "exists", same: `is the same as ${to}` };
+    return `${from} ${says[kind] ?? `${label} ${to}`}`;
+  }
+}
+
+/** The lists beside the graphs, and the selection that links the two. */
+class Evidence {
+  #objects;
+  #graphs;
+  #status = html("p.selection", { role: "status" }, UNSELECTED);
+  /** By an unnamed object's id, or by a citation's N-Triples. */
+  #items = new Map();
+
+  constructor({ objects: all, facts, axioms }, objects, graphs) {
+    [this.#objects, this.#graphs] = [objects, graphs];
+    const citation = ({ ntriples, text, file }) =>
+      this.#item(ntriples, html("code", text), file && html("small", { title: file }, file.split(/[/\\]/).at(-1)));
+    const unnamed = ({ id, parent, reason }) =>
+      this.#item(
+        id,
+        html("span", html("strong", objects.nameOf(id)), parent && ` of ${objects.nameOf(parent)}`, reason && ", because"),
+        reason && html("code", reason),
+      );
+    const list = (heading, items) => items.length > 0 && html("section", html("h3", heading), html("ul", items));
+    this.element = html(
+      "aside.evidence",
+      { "aria-label": "Facts and axioms", tabindex: 0 },
+      this.#status,
+      list("Facts", facts.map(citation)),
+      list("Axioms", axioms.map(citation)),
+      list("Unnamed objects", all.filter(({ named }) => !named).map(unnamed)),
+    );
+  }
+
+  /** Makes a shape stand for a `step` or an `object`. All the places of one object are selected together. */
+  selectable(shape, { step, object }) {
+    const text = step ? this.#objects.sentence(step) : this.#objects.nameOf(object);
+    const keys = step ? citationsOf(step).map(({ ntriples }) => ntriples) : [object];
+    const toggle = () => this.#select(shape.ariaPressed === "true" ? null : { shape, object, text, keys });
+    shape.ariaPressed = false;
+    if (object) shape.dataset.object = object;
+    shape.prepend(svg("title", text));
+    return asButton(shape, toggle);
+  }
+
+  #select(selection) {
+    for (const shape of this.#graphs.querySelectorAll("[aria-pressed]")) {
+      const isTwin = Boolean(selection?.object) && shape.dataset.object === selection.object;
+      shape.ariaPressed = shape === selection?.shape || isTwin;
+    }
+    const keys = new Set(selection?.keys);
+    for (const [key, item] of this.#items) item.classList.toggle("cited", keys.has(key));
+    this.#status.textContent = selection?.text ?? UNSELECTED;
+    this.element.classList.toggle("selecting", Boolean(selection));
+    this.#reveal(this.element.querySelector(".cited"));
+  }
+
+  /** Scrolls the lists alone: `scrollIntoView` would move the graph from under the pointer. */
+  #reveal(item) {
+    const { scrollTop, clientHeight } = this.element;
+    if (item && (item.offsetTop < scrollTop + 60 || item.offsetTop + item.offsetHeight > scrollTop + clientHeight)) {
+      this.element.scrollTop = item.offsetTop - 90;
+    }
+  }
+
+  #item(key, ...content) {
+    this.#items.set(key, html("li", content));
+    return this.#items.get(key);
+  }
+}
