@@ -69,3 +69,8 @@ def test_rdf_xml_refuses_what_it_cannot_carry_before_any_block(predicate, value,
 def test_an_unknown_format_is_refused_before_any_block():
     with pytest.raises(InputError, match="nquads"):
         exported([], "yaml")
+
+
+def test_long_literals_go_into_blocks_of_few_rows():
+    quads = [(A, A, literal("a" * 100_000), f"_:b{number}") for number in range(100)]
+    assert max(map(len, exported(quads, "nquads"))) < 2_000_000

@@ -22,8 +22,8 @@ from owlnest.graph.arrays import Bytes, Ids, Offsets, inlined, kernel, offsets_o
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 
-_TYPICAL_TERM = 64
-_BLOCK_BYTES = 1 << 18  # A block's text stays in the processor's cache from gathering to writing.
+_FIRST_BLOCK_CELLS = 64
+_BLOCK_BYTES = 1 << 19  # A block's text stays in the processor's cache from gathering to writing.
 
 # The pieces of text that the kernel copies: one for each byte of a value, four around cells, and then three for each
 # column and shape, which are what a template has before, between and after its two holes.
@@ -75,17 +75,19 @@ class _Pieces(NamedTuple):
 def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, budget: Budget) -> Iterator[memoryview]:
     """The text of a matrix of terms, which has a column for each name, in blocks."""
     pieces, offsets, holes, row_size, growth = _compile(layout, names)
-    step = _BLOCK_BYTES // (row_size + _TYPICAL_TERM * len(names) + 1) + 1
-    for first in range(0, len(rows), step):
+    first, step = 0, _FIRST_BLOCK_CELLS // (len(names) + 1) + 1
+    while first < len(rows):
         block = rows[first : first + step]
-        budget.check()
         text, starts = terms.gather(block.ravel())
+        budget.reserve(len(text))
         cells = cut_terms(text, starts)
         for mark in layout.passes:
             mark(text, cells)
         out = np.empty(len(block) * row_size + len(text) * growth, np.uint8)
         end = _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None, out)
         yield out.data[:end]
+        # Terms may be megabytes long, so each block is sized by the one before.
+        first, step = first + step, step * _BLOCK_BYTES // (end + len(text) + 1) + 1
 
 
 @lru_cache(maxsize=256)
