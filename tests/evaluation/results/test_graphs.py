@@ -39,7 +39,7 @@ def test_a_graph_reads_back_as_the_same_triples(format, triples):
 
 @pytest.mark.parametrize("format", QUAD_FORMATS)
 def test_an_export_in_many_blocks_keeps_graph_names_or_merges_the_graphs(format):
-    quads = [(f"_:b{number % 7}", A, literal(str(number)), graph) for number in range(3000) for graph in ("", G)]
+    quads = [(f"_:b{number % 7}", A, literal(str(number)), graph) for number in range(9000) for graph in ("", G)]
     blocks = list(exported(quads, format))
     kept = quads if format in ("nquads", "trig", "jsonld") else quads[::2]
     assert len(blocks) > 2
