@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from functools import lru_cache
 from tempfile import SpooledTemporaryFile
 from typing import BinaryIO, NamedTuple, TypeVar, cast
-from urllib.parse import parse_qs
+from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, ValidationError
 from python_multipart.multipart import parse_options_header
@@ -22,6 +22,7 @@ from owlnest.graph.readers import Upload
 from owlnest.limits import MEBIBYTE, Limits
 
 _Model = TypeVar("_Model", bound=BaseModel)
+Parameters = tuple[tuple[str, str], ...]
 
 FORM = "application/x-www-form-urlencoded"
 MULTIPART = "multipart/form-data"
@@ -35,6 +36,15 @@ class ContentType(NamedTuple):
     charset: str
 
 
+class _PartsParser(MultiPartParser):
+    """Starlette's own takes a body that was cut short for one with fewer parts."""
+
+    ended = False
+
+    def on_end(self) -> None:
+        self.ended = True
+
+
 @lru_cache(maxsize=64)
 def content_type(header: str | None) -> ContentType:
     media_type, parameters = parse_options_header(header)
@@ -42,10 +52,10 @@ def content_type(header: str | None) -> ContentType:
     return ContentType(media_type.decode("latin-1").lower(), charset.decode("latin-1").lower())
 
 
-def parse_parameters(text: str) -> dict[str, list[str]]:
+def parse_parameters(text: str) -> Parameters:
     """The parameters of a URL or a form."""
     try:
-        return parse_qs(text, keep_blank_values=True, errors="strict")
+        return tuple(parse_qsl(text, keep_blank_values=True, errors="strict"))
     except UnicodeDecodeError:
         raise InputError("A parameter is not percent-encoded UTF-8.") from None
 
@@ -107,16 +117,20 @@ async def _receive_body(request: Request, chunks: AsyncGenerator[bytes], files: 
 async def _receive_parts(request: Request, chunks: AsyncGenerator[bytes], files: AsyncExitStack) -> list[Upload]:
     if _is_compressed(request):
         raise HTTPException(415, "A multipart body cannot be compressed as a whole. Compress the files in it.")
+    parser = _PartsParser(request.headers, chunks)
     try:
-        form = await MultiPartParser(request.headers, chunks).parse()
+        form = await parser.parse()
     except MultiPartException as error:
         raise InputError(f"The multipart body cannot be read: {error.message}") from None
     files.push_async_callback(form.close)
+    if not parser.ended:
+        raise InputError("The multipart body stops before its closing boundary. Send all of it.")
     uploads = [
         Upload(field, io.BytesIO(part.encode()), None)
         if isinstance(part, str)
         else Upload(part.filename or field, part.file, part.content_type)
         for field, part in form.multi_items()
+        if (part if isinstance(part, str) else part.filename or part.size)  # Not a field that was left blank.
     ]
     if not uploads:
         raise InputError("The multipart body holds no document. Attach at least one file.")

@@ -1,9 +1,12 @@
 """One log line and one measurement for each request."""
 
-import logging
+import asyncio
+import sys
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
+from urllib.parse import quote
 
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily, Metric
@@ -13,10 +16,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from owlnest.api.workers import Workers
 from owlnest.catalog.catalog import Available, Catalog
 
+LOG_TIME = "%Y-%m-%dT%H:%M:%S%z"
+
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30)
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"})
-
-logger = logging.getLogger("owlnest.requests")
 
 
 class Metrics(Collector):
@@ -52,6 +55,7 @@ class Monitor:
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app = app
         self._metrics = metrics
+        self._lines: list[str] = []
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -72,5 +76,14 @@ class Monitor:
         # Labels come from fixed sets, or clients could grow the metrics without end.
         method = scope["method"] if scope["method"] in _METHODS else "other"
         self._metrics.durations(method, getattr(scope.get("route"), "path", "other"), status).observe(seconds)
-        client = scope["client"][0] if scope.get("client") else "-"
-        logger.info("%s %s %a %d %.1f ms", client, scope["method"], scope["path"], status, 1000 * seconds)
+        client = quote(scope["client"][0], safe=":") if scope.get("client") else "-"  # A proxy's header may set it.
+        if not self._lines:
+            asyncio.get_running_loop().call_soon(self._write_lines)
+        self._lines.append(f"{client} {scope['method']} {scope['path']!a} {status} {1000 * seconds:.1f} ms")
+
+    def _write_lines(self) -> None:
+        """Requests that end together share one write: a record of `logging` for each costs as much as a small query."""
+        lines, self._lines = self._lines, []
+        now = time.strftime(LOG_TIME)
+        with suppress(OSError):  # The log's disk may be full.
+            print("".join(f"{now} INFO {line}\n" for line in lines), end="", file=sys.stderr, flush=True)

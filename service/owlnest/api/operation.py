@@ -1,17 +1,16 @@
 """The query or update that a request of the SPARQL Protocol carries: in its URL, in a form, or as its body."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from fastapi import HTTPException, Request
 
-from owlnest.api.bodies import FORM, content_type, parse_parameters, read_text, validated
+from owlnest.api.bodies import FORM, Parameters, content_type, parse_parameters, read_text, validated
 from owlnest.api.routing import Json, url_parameter
 from owlnest.api.schemas import RunOptions
 from owlnest.evaluation.query import GraphSelection
 from owlnest.limits import Limits
-
-_Parameters = dict[str, list[str]]
 
 # What a form sends for a field left blank, and what rdflib sends to mean the default graph.
 _NO_SELECTION = ("", "urn:x-rdflib:default")
@@ -54,39 +53,46 @@ class Operation(NamedTuple):
 
 async def read_operation(request: Request, kinds: Sequence[Kind], limits: Limits) -> Operation | None:
     """The request's one operation, which must be of one of these kinds; None if it has none."""
-    parameters = parse_parameters(request.scope["query_string"].decode(errors="replace"))
-    if request.method == "POST":
-        for name, values in (await _body_parameters(request, kinds, limits)).items():
-            parameters.setdefault(name, []).extend(values)
+    in_url = request.scope["query_string"].decode(errors="replace")
+    if request.method == "GET":
+        operation = _operation_in_url(in_url)
     else:
-        await read_text(request, limits)  # After the body, all that can still arrive is a disconnect.
-    match [(kind, text) for kind in (QUERY, UPDATE) for text in parameters.get(kind.parameter, ())]:
+        operation = _operation(parse_parameters(in_url) + await _body_parameters(request, kinds, limits))
+    if operation and operation.kind not in kinds:
+        raise HTTPException(400, "Send a query to /sparql, and an update by POST to /update.")
+    return operation
+
+
+@lru_cache(maxsize=128)
+def _operation_in_url(query_string: str) -> Operation | None:
+    """Clients repeat their queries, and decoding one takes about as long as answering it."""
+    return _operation(parse_parameters(query_string))
+
+
+def _operation(parameters: Parameters) -> Operation | None:
+    match [(kind, text) for kind in (QUERY, UPDATE) for name, text in parameters if name == kind.parameter]:
         case []:
             return None
-        case [(kind, text)] if kind in kinds:
-            options = {name: values[-1] for name, values in parameters.items() if values[-1]}
-            return Operation(
-                kind, text, validated(RunOptions, options), _graphs(kind, parameters), options.get("format")
-            )
-        case [_]:
-            raise HTTPException(400, "Send a query to /sparql, and an update by POST to /update.")
+        case [(kind, text)]:
+            given = {name: value for name, value in parameters if value}
+            return Operation(kind, text, validated(RunOptions, given), _graphs(kind, parameters), given.get("format"))
         case _:
             raise HTTPException(400, "The request holds more than one query or update. Send one at a time.")
 
 
-async def _body_parameters(request: Request, kinds: Sequence[Kind], limits: Limits) -> _Parameters:
+async def _body_parameters(request: Request, kinds: Sequence[Kind], limits: Limits) -> Parameters:
     media_type = content_type(request.headers.get("content-type")).media_type
     if media_type == FORM:
         return parse_parameters(await read_text(request, limits))
     for kind in kinds:
         if media_type == kind.media_type:
-            return {kind.parameter: [await read_text(request, limits)]}
+            return ((kind.parameter, await read_text(request, limits)),)
     raise HTTPException(415, f"Set Content-Type to {kinds[0].media_type}, or send a form as {FORM}.")
 
 
-def _graphs(kind: Kind, parameters: _Parameters) -> GraphSelection | None:
+def _graphs(kind: Kind, parameters: Parameters) -> GraphSelection | None:
     default, named = (
-        tuple(iri for iri in parameters.get(name, ()) if iri not in _NO_SELECTION)
-        for name in (kind.default_graphs, kind.named_graphs)
+        tuple(iri for name, iri in parameters if name == wanted and iri not in _NO_SELECTION)
+        for wanted in (kind.default_graphs, kind.named_graphs)
     )
     return GraphSelection(default, named) if default or named else None

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import logging
 import signal
 import socket
@@ -13,6 +14,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from owlnest.api.app import create_app
+from owlnest.api.monitoring import LOG_TIME
 from owlnest.api.service import Service
 from owlnest.api.settings import Settings
 from owlnest.api.warm_up import warm_up
@@ -30,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 def serve(settings: Settings, load_files: Callable[[], Snapshot | None]) -> None:
     """Serve until SIGINT or SIGTERM. What can be refused is refused before the slow part, the loading."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt=LOG_TIME)
     logging.getLogger("owlnest").setLevel(logging.INFO)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
@@ -38,8 +40,11 @@ def serve(settings: Settings, load_files: Callable[[], Snapshot | None]) -> None
         listener = resources.enter_context(_bind(settings))
         store = resources.enter_context(closing(Store(settings.data_dir))) if settings.data_dir else None
         logger.info("Loading. The first start also compiles the kernels, which takes a while.")
-        app = create_app(Catalog(settings.limits, store, from_files=load_files()), settings)
+        from_files = load_files()
         warm_up()
+        # All that exists now stays for good. Each full collection would otherwise stop the server to walk it.
+        gc.freeze()
+        app = create_app(Catalog(settings.limits, store, from_files=from_files), settings)
         with _address_errors(settings):
             listener.listen()
         _announce(settings, app.state.service, listener)

@@ -16,8 +16,8 @@ class Service:
         self.limits = settings.limits
         self.access = Access(settings)
         # Two pools, so that no number of writes can keep a query waiting for a thread.
-        self.readers = Workers("read", settings.workers, settings.max_queue)
-        self.writers = Workers("write", settings.workers, settings.max_queue)
+        self.readers = Workers("read", settings.workers, settings.max_queue, may_abandon=True)
+        self.writers = Workers("write", settings.workers, settings.max_queue, may_abandon=False)
         self.metrics = Metrics(catalog, [self.readers, self.writers])
 
     def budget(self, timeout: float | None = None) -> Budget:

@@ -1,9 +1,18 @@
-"""Threads that do the work of requests, so that the event loop only ever moves bytes."""
+"""Threads that do the work of requests, so that the event loop only ever moves bytes.
+
+Handing a job to a thread, and its outcome back, costs more than a small query does. So the jobs that arrive together go
+to one thread, which runs them in turn and hands them back together. Whenever a tick passes with jobs still waiting,
+another thread joins in: slow jobs spread over the cores, and a quick one is not stuck behind them.
+"""
 
 import asyncio
+import time
+import traceback
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar, cast
 
 from starlette.exceptions import HTTPException
 from starlette.types import Receive
@@ -13,61 +22,147 @@ from owlnest.limits import Budget
 
 _Value = TypeVar("_Value")
 
-_POLL_SECONDS = 0.05
+_TICK_SECONDS = 0.005
+_QUICK_SECONDS = 0.05
+_OVERTIME_SECONDS = 1
+
+
+class _Job:
+    def __init__(self, work: Callable[[], Any], budget: Budget, receive: Receive) -> None:
+        self.budget = budget
+        self.done = asyncio.Event()
+        self.value: Any = None
+        self.error: BaseException | None = None
+        self._work = work
+        self._receive = receive
+        self._arrival = time.monotonic()
+        self._watcher: asyncio.Task[None] | None = None
+
+    def perform(self) -> None:
+        try:
+            self.value = self._work()
+        except BaseException as error:  # A panic in a Rust library is no Exception.
+            # The traceback and the job hold each other; the frames' rows must not wait for the collector.
+            traceback.clear_frames(error.__traceback__)
+            self.error = error
+
+    def finish(self) -> None:
+        self.done.set()
+        if self._watcher:
+            self._watcher.cancel()
+
+    def watch_client(self) -> None:
+        """Cancel the job once its client leaves. Watching takes a task, which is too much for a quick job."""
+        if self._watcher is None and time.monotonic() - self._arrival > _QUICK_SECONDS:
+            self._watcher = asyncio.create_task(self._cancel_on_disconnect())
+
+    async def _cancel_on_disconnect(self) -> None:
+        while (await self._receive())["type"] != "http.disconnect":
+            pass  # A body that the route had no use for.
+        self.budget.cancel()
 
 
 class Workers:
-    """A pool with a bounded queue. Use it from the event loop only."""
+    """A pool with a bounded queue. Its threads touch only the two deques; all else belongs to the event loop."""
 
-    def __init__(self, name: str, threads: int, max_queue: int) -> None:
+    def __init__(self, name: str, threads: int, max_queue: int, *, may_abandon: bool) -> None:
+        """With `may_abandon`, a job that is slow to notice its deadline keeps its thread, but not its client.
+
+        That will not do for a write: only the job knows whether it took effect.
+        """
         self.name = name
         self._pool = ThreadPoolExecutor(threads, name)
+        self._idle_threads = threads
         self._capacity = threads + max_queue
-        self._admitted: set[Budget] = set()
+        self._may_abandon = may_abandon
+        self._admitted: set[_Job] = set()
+        self._waiting: deque[_Job] = deque()
+        self._finished: deque[_Job] = deque()
+        self._ticking = False
 
     def __len__(self) -> int:
         """How many jobs are running or waiting."""
         return len(self._admitted)
 
     async def run(self, work: Callable[[], _Value], budget: Budget, receive: Receive) -> _Value:
-        """The outcome of `work`, which must watch the budget. The request's body must have been read."""
+        """The outcome of `work`, which must watch the budget."""
         if len(self) >= self._capacity:
             raise HTTPException(503, "The queue is full. Try again soon, or raise `max_queue`.", {"Retry-After": "1"})
-        self._admitted.add(budget)
-        try:
-            job = self._pool.submit(work)
-            outcome = asyncio.wrap_future(job)
-            await asyncio.wait([outcome], timeout=_POLL_SECONDS)
-            if not outcome.done():
-                await _supervise(job, outcome, budget, receive)
-            return outcome.result()
-        finally:
-            self._admitted.remove(budget)
+        job = _Job(work, budget, receive)
+        self._admit(job)
+        await job.done.wait()
+        if job.error:
+            raise job.error
+        return cast(_Value, job.value)
 
     def cancel_all(self) -> None:
-        for budget in self._admitted:
-            budget.cancel()
+        for job in self._admitted:
+            job.budget.cancel()
 
     def close(self) -> None:
         self.cancel_all()
-        self._pool.shutdown(cancel_futures=True)
+        self._waiting.clear()
+        self._pool.shutdown()
 
+    def _admit(self, job: _Job) -> None:
+        loop = asyncio.get_running_loop()
+        if not self._waiting:
+            loop.call_soon(self._recruit)
+        if not self._ticking:
+            self._ticking = True
+            loop.call_later(_TICK_SECONDS, self._tick)
+        self._admitted.add(job)
+        self._waiting.append(job)
 
-async def _supervise(job: Future[Any], outcome: asyncio.Future[Any], budget: Budget, receive: Receive) -> None:
-    """Wait for a slow job: cancel it if its client leaves, and take it off the queue when its budget ends.
+    def _recruit(self) -> None:
+        if self._waiting and self._idle_threads:
+            self._idle_threads -= 1
+            self._pool.submit(self._drain, asyncio.get_running_loop())
 
-    A job that has started is always waited for. Only it knows whether it had already written something.
-    """
-    # With the body read, the only message left to receive is the disconnect.
-    departure = asyncio.ensure_future(receive())
-    departure.add_done_callback(lambda _: budget.cancel())
-    try:
-        while not outcome.done():
-            await asyncio.wait([outcome], timeout=_POLL_SECONDS)
-            try:
-                budget.check()
-            except TimeLimitError:
-                if job.cancel():
-                    raise
-    finally:
-        departure.cancel()
+    def _drain(self, loop: asyncio.AbstractEventLoop) -> None:
+        """What a thread does: one job after another, until none is left."""
+        with suppress(IndexError):
+            while job := self._waiting.popleft():
+                job.perform()
+                self._finished.append(job)
+        loop.call_soon_threadsafe(self._dismiss)
+
+    def _dismiss(self) -> None:
+        self._idle_threads += 1
+        self._hand_back()
+
+    def _hand_back(self) -> None:
+        while self._finished:
+            job = self._finished.popleft()
+            self._admitted.remove(job)
+            job.finish()
+
+    def _tick(self) -> None:
+        for job in self._admitted:
+            if not job.done.is_set():
+                job.watch_client()
+                self._enforce_budget(job)
+        self._hand_back()
+        self._recruit()
+        self._ticking = bool(self._admitted)
+        if self._ticking:
+            asyncio.get_running_loop().call_later(_TICK_SECONDS, self._tick)
+
+    def _enforce_budget(self, job: _Job) -> None:
+        try:
+            job.budget.check()
+        except TimeLimitError as error:
+            if self._withdraw(job):
+                job.error = error
+                self._finished.append(job)
+            elif self._may_abandon and job.budget.seconds_left < -_OVERTIME_SECONDS:
+                job.error = error
+                job.finish()
+
+    def _withdraw(self, job: _Job) -> bool:
+        """Take the job off the queue in one step, unless a thread already has."""
+        try:
+            self._waiting.remove(job)
+        except ValueError:
+            return False
+        return True

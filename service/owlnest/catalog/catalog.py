@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 from owlnest.catalog.errors import BadNameError, ReadOnlyError, StorageError, UnknownNameError
 from owlnest.catalog.store import Store
+from owlnest.evaluation.update import UpdateChange
 from owlnest.graph.dataset import Change, Dataset, Document
 from owlnest.limits import Budget, Limits
 from owlnest.report import Report
@@ -119,7 +120,7 @@ class Catalog:
             if self._store:
                 self._store.record(name, change, after.snapshot.dataset)
             self._entries[name] = after
-        return Written(before.report, after.report)
+        return Written(before.report, after.report, change.warnings if isinstance(change, UpdateChange) else ())
 
     def delete(self, name: str, budget: Budget) -> None:
         self.check_writable(name)

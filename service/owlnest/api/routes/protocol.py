@@ -93,7 +93,10 @@ async def sparql_post(request: Request) -> Response:
     response_model=WriteReport,
 )
 async def update(request: Request) -> Response:
-    """Apply a SPARQL 1.1 Update: all of its operations, or none."""
+    """Apply a SPARQL 1.1 Update: all of its operations, or none.
+
+    The example needs `sandbox`, which the example of PUT creates. A `default` served from files is read-only.
+    """
     writable_name(request)
     operation = await read_operation(request, [UPDATE], service_of(request).limits)
     if operation is None:

@@ -11,8 +11,11 @@ from owlnest.api.routing import Routes, json_body
 from owlnest.api.schemas import ExplainRequest, QueryRequest, QueryResponse
 from owlnest.api.service import name_in, service_of
 from owlnest.evaluation.results import Result, write_answers
+from owlnest.explanation.model import Explanation
 from owlnest.graph.readers.uploads import UPLOAD_BASE
 from owlnest.limits import Budget
+
+_EXPLANATION = TypeAdapter(Explanation)
 
 routes = Routes()
 
@@ -31,7 +34,7 @@ async def query(request: Request) -> Response:
     return Response(await service.readers.run(answer, budget, request.receive), media_type="application/json")
 
 
-@routes.add("POST", "/kbs/{name}/explain", tag="Queries", body=json_body(ExplainRequest))
+@routes.add("POST", "/kbs/{name}/explain", tag="Queries", body=json_body(ExplainRequest), response_model=Explanation)
 async def explain(request: Request) -> Response:
     """Show a query's automata and rewritings and, given one of its answers, why that holds."""
     service = service_of(request)
@@ -39,8 +42,7 @@ async def explain(request: Request) -> Response:
     snapshot, budget = service.catalog.snapshot(name_in(request)), service.budget()
 
     def answer() -> bytes:
-        explanation = snapshot.explain(asked.query, asked.answer, budget)
-        return TypeAdapter(type(explanation)).dump_json(explanation)
+        return _EXPLANATION.dump_json(snapshot.explain(asked.query, asked.answer, budget))
 
     return Response(await service.readers.run(answer, budget, request.receive), media_type="application/json")
 
