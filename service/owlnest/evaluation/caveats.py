@@ -13,6 +13,7 @@ from owlnest.sparql.patterns import Bgp, IsA, Link, OtherLink, TriplePattern, Va
 _LISTED = 20
 _CLASS_HIERARCHY = {RDFS.subClassOf, OWL.equivalentClass}
 _PROPERTY_HIERARCHY = {RDFS.subPropertyOf, OWL.equivalentProperty}
+_CONSTRUCTORS = {Link(OWL[name]) for name in ("intersectionOf", "unionOf", "complementOf", "oneOf", "onProperty")}
 _ONLY_ASSERTED = {OWL.differentFrom, OWL.topObjectProperty, OWL.topDataProperty}
 
 
@@ -35,7 +36,7 @@ class Caveats:
         if not (triples := _triples(patterns)):
             return []
         asked, completeness = _Questions(self._entailed, triples), self._completeness
-        culprits = completeness.bearing_on(asked.facts)
+        culprits = completeness.bearing_on(asked.facts, if_consistent=if_consistent)
         if asked.about_classes or asked.about_properties:
             culprits |= completeness.bearing_on_hierarchy(asked.hierarchy)
         listed = ((each, reason) for each, reason in completeness.left_out.items() if each in culprits)
@@ -51,6 +52,8 @@ class Caveats:
             return []
         causes = [f"the import <{iri}> is missing" for iri in self._dataset.missing_imports]
         causes += [f"this statement cannot be translated: {statement}" for statement, _ in self._dataset.unread]
+        if _has_class_expression(triples):
+            causes.append("a class expression in a query is matched only as triples; write it as a test in brackets")
         if self.model.tbox.ontology.statements:
             links = _Questions(self._entailed, triples).links
             causes += [
@@ -61,6 +64,12 @@ class Caveats:
 
 def _triples(patterns: Sequence[Bgp]) -> list[TriplePattern]:
     return [triple for pattern in patterns for triple in pattern.triples]
+
+
+def _has_class_expression(triples: Sequence[TriplePattern]) -> bool:
+    """As in `?x a [ owl:unionOf (:A :B) ]`."""
+    classes = {cls for _, path, cls in triples if path == Link(RDF.type) and isinstance(cls, Variable)}
+    return any(node in classes and path in _CONSTRUCTORS for node, path, _ in triples)
 
 
 def _warnings(causes: list[str]) -> list[str]:

@@ -35,6 +35,7 @@ class Export:
         """A sentence for each axiom, or kind of fact, that a run of HermiT had to do without."""
         self._model, self._asserted, self._manchester, self._budget = model, asserted, manchester, budget
         self._is_consistent = False
+        self._ontology_classes = model.terms.text_list(as_ids(list(model.tbox.classes)))
         self._writer = FunctionalWriter(self.signature)
         self._axioms = [each.axiom for each in model.tbox.ontology.statements if self._has_meaning(each.axiom)]
         self._irregular = {each.axiom for chain in model.tbox.roles.irregular for each in model.tbox.sources[chain]}
@@ -43,8 +44,7 @@ class Export:
     def classes(self) -> frozenset[str]:
         """The classes that can have a member, owl:Thing aside."""
         used = self._model.terms.text_list(self._asserted.pairs(self._model.tbox.role(RDF.type))[1])
-        known = self._model.terms.text_list(as_ids(list(self._model.tbox.classes)))
-        names = {*used, *known} - {OWL.Thing}
+        names = {*used, *self._ontology_classes} - {OWL.Thing}
         return frozenset(cls for cls in names if not is_literal(cls) and not self.signature.is_range(cls))
 
     def is_readable(self, literal: str) -> bool:
@@ -71,8 +71,9 @@ class Export:
         return [taxonomy.below(name("Goal", goal), terms) for goal in goals]
 
     def subclasses(self) -> dict[str, set[str]]:
-        """For each class with an IRI, those that are certainly below it."""
-        terms = {self._writer.name("Goal", cls): cls for cls in self.classes | {OWL.Thing, OWL.Nothing} if is_iri(cls)}
+        """For each of the ontology's classes that has an IRI, those that are certainly below it."""
+        classes = {*self.classes.intersection(self._ontology_classes), OWL.Thing, OWL.Nothing}
+        terms = {self._writer.name("Goal", cls): cls for cls in sorted(classes) if is_iri(cls)}
         links = [f"EquivalentClasses({goal} {self._writer.concept(cls)})" for goal, cls in terms.items()]
         taxonomy = hermit.realise([*self._lines(()), *links], self._budget)
         return {cls: taxonomy.below(goal, terms) for goal, cls in terms.items()}
@@ -137,7 +138,7 @@ class Export:
 
     def _ingredients(self, properties: Iterable[str]) -> set[str]:
         """These properties, and all whose edges can make them hold."""
-        direct = defaultdict(list)
+        direct: defaultdict[str, list[str]] = defaultdict(list)
         for sup, subs in (inclusion for axiom in self._axioms for inclusion in _inclusions(axiom)):
             direct[sup] += subs
         return reachable(properties, direct.__getitem__)

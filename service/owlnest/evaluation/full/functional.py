@@ -4,9 +4,8 @@ Every name is replaced by a numbered one of its sort. So puns come apart, blank 
 user's but a literal's reaches HermiT's parser.
 """
 
-from collections import Counter
 from collections.abc import Iterable
-from typing import TypeVar
+from itertools import combinations
 
 from owlnest.evaluation.full.datatypes import UnfitError, literal_text, range_text
 from owlnest.evaluation.full.signature import RESERVED, Signature
@@ -26,8 +25,6 @@ _BUILT_IN = (OWL.topObjectProperty, OWL.bottomObjectProperty, OWL.bottomDataProp
 _ONLY_OF_SIMPLE = ("Functional", "InverseFunctional", "Asymmetric", "Irreflexive")
 _MAX_COUNT = 2**31 - 2
 
-_Item = TypeVar("_Item")
-
 
 class FunctionalWriter:
     """Each method raises UnfitError for what HermiT would refuse or misread."""
@@ -45,9 +42,10 @@ class FunctionalWriter:
         return self.name("Individual", term)
 
     def fact(self, source: str, role: Property, target: str) -> str:
-        if role.name in (OWL.sameAs, OWL.differentFrom):
-            ends = self.individual(source), self.individual(target)
-            return _call("SameIndividual", *ends) if role.name == OWL.sameAs else self._different((source, target))
+        if role.name == OWL.sameAs:
+            return _group("SameIndividual", map(self.individual, (source, target)))
+        if role.name == OWL.differentFrom:
+            return self._different((source, target))
         value = literal_text(target) if self._sort(role) == "Data" else self.individual(target)
         return _call(f"{self._sort(role)}PropertyAssertion", self._property(role), self.individual(source), value)
 
@@ -64,8 +62,9 @@ class FunctionalWriter:
             case ax.EquivalentClasses(one, other):
                 return self.axiom(ax.SubClassOf(one, other)) + self.axiom(ax.SubClassOf(other, one))
             case ax.DisjointClasses(classes):
-                empty = (self.axiom(ax.SubClassOf(cls, OWL.Nothing)) for cls in _repeated(classes))
-                return _group("DisjointClasses", map(concept, classes)) + "".join(empty)
+                # OWL's own axiom takes a set, and so says nothing of two expressions that come to the same.
+                pairs = combinations(classes, 2)
+                return "".join(self.axiom(ax.SubClassOf(ax.And(pair), OWL.Nothing)) for pair in pairs)
             case ax.DisjointUnion(whole, parts):
                 return self.axiom(ax.EquivalentClasses(whole, ax.Or(parts))) + self.axiom(ax.DisjointClasses(parts))
             case ax.SubPropertyOf([sub], sup):
@@ -76,8 +75,7 @@ class FunctionalWriter:
             case ax.EquivalentProperties(one, other):
                 return self.axiom(ax.SubPropertyOf((one,), other)) + self.axiom(ax.SubPropertyOf((other,), one))
             case ax.DisjointProperties(names):
-                empty = (self.axiom(ax.Domain(name, OWL.Nothing)) for name in _repeated(names))
-                return _group(f"Disjoint{sort(names[0])}Properties", map(self._simple, names)) + "".join(empty)
+                return "".join(self._disjoint_properties(*pair) for pair in combinations(names, 2))
             case ax.Domain(name, domain):
                 return _call(f"{sort(name)}PropertyDomain", role(name), concept(domain))
             case ax.Range(name, values):
@@ -95,9 +93,7 @@ class FunctionalWriter:
             case ax.DifferentIndividuals(individuals):
                 return self._different(individuals)
             case ax.SwrlRule(body, head):
-                if not {term for atom in head for term in atom.arguments if term[0] == "?"} <= {
-                    term for atom in body for term in atom.arguments
-                }:
+                if _variables(head) - _variables(body):
                     raise UnfitError("is a rule with a variable in its head alone")
                 return _call("DLSafeRule", _call("Body", *map(self._atom, body)), _call("Head", *map(self._atom, head)))
             case ax.Malformed():
@@ -135,8 +131,14 @@ class FunctionalWriter:
         return self.name("Class", str(concept))
 
     def _different(self, individuals: tuple[str, ...]) -> str:
-        impossible = (self.axiom(ax.SubClassOf(ax.OneOf((name,)), OWL.Nothing)) for name in _repeated(individuals))
-        return _group("DifferentIndividuals", map(self.individual, individuals)) + "".join(impossible)
+        if len(set(individuals)) < len(individuals):
+            return _call("ClassAssertion", OWL.Nothing, self.individual(individuals[0]))
+        return _group("DifferentIndividuals", map(self.individual, individuals))
+
+    def _disjoint_properties(self, one: Property, other: Property) -> str:
+        if one == other:
+            return self.axiom(ax.Domain(one, OWL.Nothing))
+        return _call(f"Disjoint{self._sort(one)}Properties", self._simple(one), self._simple(other))
 
     def _sort(self, role: Property) -> str:
         return "Data" if self._signature.is_data_property(role.name) else "Object"
@@ -190,5 +192,5 @@ def _group(constructor: str, members: Iterable[str]) -> str:
     return _call(constructor, *distinct) if len(distinct) > 1 else ""
 
 
-def _repeated(items: tuple[_Item, ...]) -> list[_Item]:
-    return [item for item, count in Counter(items).items() if count > 1]
+def _variables(atoms: Iterable[ax.RuleAtom]) -> set[str]:
+    return {term for atom in atoms for term in atom.arguments if term[0] == "?"}

@@ -6,13 +6,13 @@ from dataclasses import fields, is_dataclass
 
 from owlnest.graph.edges import EdgeIndex, forward, predicate_of
 from owlnest.graph.terms import LITERAL
-from owlnest.graph.vocabulary import OWL, RDF, RDFS, XSD, is_literal
+from owlnest.graph.vocabulary import OWL, RDF
 from owlnest.ontology import axioms as ax
 from owlnest.ontology.axioms import Axiom, Concept, Property
+from owlnest.ontology.data_ranges import is_data_range
 from owlnest.ontology.roles import reachable
 from owlnest.ontology.rules import THING
 from owlnest.ontology.schema import SCHEMA_PREDICATES
-from owlnest.ontology.values import FAMILIES
 from owlnest.reasoning.model import Model
 
 RESERVED = frozenset({RDF.type, OWL.sameAs, OWL.differentFrom, OWL.topDataProperty, *SCHEMA_PREDICATES})
@@ -58,15 +58,7 @@ class Signature:
 
     def is_range(self, concept: Concept) -> bool:
         """Whether it holds data values and not individuals."""
-        match concept:
-            case ax.And(parts) | ax.Or(parts):
-                return any(map(self.is_range, parts))
-            case ax.OneOf(members):
-                return any(map(is_literal, members))
-            case str():
-                standard = concept in XSD or concept in (RDFS.Literal, RDF.XMLLiteral, RDF.HTML, RDF.JSON)
-                return standard or concept in FAMILIES or concept in self._ontology.datatypes
-        return isinstance(concept, ax.Facets)
+        return is_data_range(concept, self._ontology.datatypes)
 
     def _family(self, names: Iterable[str]) -> set[str]:
         return reachable(names, lambda name: self._kin.get(name, ()))
