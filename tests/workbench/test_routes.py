@@ -143,7 +143,7 @@ def test_the_general_examples_give_rows(http):
 
 
 def test_an_installed_package_offers_its_own_examples(http, tmp_path, monkeypatch):
-    (tmp_path / "all-doctors.rq").write_text("# Who is one.\nSELECT * { ?x a :Doctor }\n")
+    (tmp_path / "all-doctors.rq").write_text(f"# Who is one.\nSELECT * {{ ?x a <{EX}Doctor> }}\n")
     monkeypatch.setattr(examples, "_IN_WHEEL", tmp_path)
     first = call(http, "examples").json()[0]
     assert (first["title"], first["summary"], first["fit"]) == ("All doctors", "Who is one.", "fitting")

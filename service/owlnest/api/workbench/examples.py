@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
+from owlnest.evaluation.query import prepare
 from owlnest.graph.arrays import NO_TERM
-from owlnest.graph.readers.uploads import UPLOAD_BASE
+from owlnest.graph.vocabulary import STANDARD_PREFIXES
+from owlnest.limits import Limits
 from owlnest.snapshot import Snapshot
 
 _PACKAGE = Path(__file__).parents[2]
@@ -28,14 +31,19 @@ class Example:
 
 def examples_for(snapshot: Snapshot) -> list[Example]:
     def fit(text: str) -> Fit:
-        iris = snapshot.plan(text, base=UPLOAD_BASE).iris
-        return "foreign" if NO_TERM in snapshot.dataset.terms.ids(iris) else "fitting"
+        return "foreign" if NO_TERM in snapshot.dataset.terms.ids(_iris_of(text)) else "fitting"
 
     shipped = _read(_IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT)
     return [
         *(Example(title, summary, text, fit(text)) for title, summary, text in shipped),
         *(Example(title, summary, text, "general") for title, summary, text in _read(_STARTERS)),
     ]
+
+
+@cache
+def _iris_of(text: str) -> tuple[str, ...]:
+    """An example declares its prefixes, so it means the same in every knowledge base."""
+    return prepare(text, STANDARD_PREFIXES, Limits()).iris
 
 
 def _read(folder: Path) -> Iterator[tuple[str, str, str]]:

@@ -55,7 +55,8 @@ function bundled(transitions) {
     const labels = [...(earlier?.labels ?? []), label];
     arrows.set(`${source} ${target}`, { source, target, labels, nested: Boolean(earlier?.nested || nested) });
   }
-  return [...arrows.values()].map((each) => ({ ...each, text: shortened(each.labels.join(" | "), "code", LABEL_ROOM) }));
+  const textOf = ({ labels }) => shortened(labels.join(" | "), "code", LABEL_ROOM);
+  return [...arrows.values()].map((each) => ({ ...each, text: textOf(each) }));
 }
 
 /** The place of each state in the row: reverse postorder, so that only a cycle makes an arrow point back. */

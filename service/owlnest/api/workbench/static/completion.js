@@ -127,19 +127,20 @@ export class Completion {
   }
 }
 
-/** Names that start as typed come first. Labels count too, since many ontologies number their classes. */
+/** Names that start as typed come first, the shortest on top. Labels count too, as names may be mere numbers. */
 function bestOffers(entries, typed, likelyKind) {
   const whole = typed.toLowerCase();
   const local = whole.slice(whole.indexOf(":") + 1).replaceAll("_", " ");
   const closeness = ({ name, label }) => {
     const [short, words] = [name.toLowerCase(), label?.toLowerCase() ?? ""];
-    const ways = [short.startsWith(whole), local && words.startsWith(local), local && `${short} ${words}`.includes(local)];
-    return ways.findIndex(Boolean);
+    const looser = local ? [words.startsWith(local), `${short} ${words}`.includes(local)] : [];
+    return [short.startsWith(whole), ...looser].indexOf(true);
   };
+  const length = ({ rank, name, label }) => (rank && label ? label : name).length;
   return entries
     .map((entry) => ({ ...entry, rank: closeness(entry), unlikely: entry.kind !== likelyKind }))
     .filter(({ rank }) => rank >= 0)
-    .sort((one, other) => one.rank - other.rank || one.unlikely - other.unlikely)
+    .sort((one, other) => one.rank - other.rank || one.unlikely - other.unlikely || length(one) - length(other))
     .slice(0, MAX_OFFERS);
 }
 
@@ -147,7 +148,8 @@ function declaredPrefixes(tokens) {
   const words = tokens.filter((token) => !isBlank(token));
   const declared = words.flatMap(({ text }, place) => {
     const [name, iri] = words.slice(place + 1, place + 3);
-    return text.toUpperCase() === "PREFIX" && iri?.kind === "iri" ? [[name.text.slice(0, -1), iri.text.slice(1, -1)]] : [];
+    const declares = text.toUpperCase() === "PREFIX" && iri?.kind === "iri";
+    return declares ? [[name.text.slice(0, -1), iri.text.slice(1, -1)]] : [];
   });
   return Object.fromEntries(declared);
 }

@@ -118,7 +118,7 @@ async function restore() {
   const names = listings.map(({ name }) => name);
   if (names.length) openKnowledgeBase([kb, "default", names[0]].find((name) => names.includes(name)));
   else clear(placeholder("There is no knowledge base yet. Upload an ontology and its data to begin."));
-  if (kb && !names.includes(kb)) clear(notice("error", null, `This link is for “${kb}”, which this server does not have.`));
+  if (kb && !names.includes(kb)) clear(notice("error", null, `This server has no knowledge base “${kb}”.`));
   else if (query) run();
 }
 

@@ -42,8 +42,8 @@ export function warningNotices({ complete, warnings }) {
       notice(
         "warning",
         "Rows may be missing",
-        html("p", "Reasoning left out something that bears on this query."),
-        html("ul", causes.map(cause)),
+        html("p", "What reasoning left out bears on this query."),
+        html("ul.causes", causes.map(cause)),
       ),
     others.length > 0 && notice("warning", null, others.map((text) => html("p", text))),
   ];

@@ -27,7 +27,7 @@ export function reportView(report) {
 function verdict({ consistent, complete }) {
   if (!consistent) return html("span.verdict.bad", "No");
   if (complete) return html("span.verdict.good", "Yes");
-  return html("span.verdict.unsure", { title: "What was left out might hide a contradiction." }, "As far as known");
+  return html("span.verdict.unsure", { title: "What was left out might hide a contradiction." }, "Not certain");
 }
 
 function folded(heading, items, view) {

@@ -1,8 +1,8 @@
 // A witness's steps, regrouped for drawing: by the objects that they pass.
 
 /**
- * A visit is `{id, arrival, checks, branches, again}`: the object; the step that led to it, null for the first; the steps
- * that check it on the spot; and for each test that leads away from it, `{test, visits}`.
+ * A visit is `{id, arrival, checks, branches, again}`: the object; the step that led to it, null for the first;
+ * the steps that check it on the spot; and for each test that leads away from it, `{test, visits}`.
  *
  * A path that comes back to an object visits it `again`, so a cycle is drawn unrolled.
  */

@@ -101,7 +101,8 @@ class Sketch {
     checks.forEach((step, place) => {
       const top = y + head - 2 + CHECK * place;
       const pill = svg("rect", { x: x + PAD - 2, y: top, width: widthOf(tags[place], "code") + 14, height: 20, rx: 5 });
-      this.#shapes.push(this.selectable(svg("g.check", pill, caption(x + PAD + 5, top + 10, tags[place], "code")), { step }));
+      const text = caption(x + PAD + 5, top + 10, tags[place], "code");
+      this.#shapes.push(this.selectable(svg("g.check", pill, text), { step }));
     });
     return { left: x, top: y, right: x + width, bottom: y + height };
   }
@@ -182,8 +183,8 @@ class Sketch {
     const width = widthOf(text, "code");
     const [line, tip] = arrow(path, ...head);
     const target = svg("rect", { x: x - 5, y: y - 10, width: width + 10, height: 20, rx: 5 });
-    const shapes = [svg("path.reach", { d: path }), line, step.kind === "edge" && tip, target, caption(x, y, text, "code")];
-    this.#shapes.push(this.selectable(svg("g.edge", shapes), { step }));
+    const stroke = [svg("path.reach", { d: path }), line, step.kind === "edge" && tip];
+    this.#shapes.push(this.selectable(svg("g.edge", stroke, target, caption(x, y, text, "code")), { step }));
     return x + width + 5;
   }
 

@@ -32,25 +32,29 @@ async function show(element, question, answer, signal) {
     selectable: (shape, part) => evidence.selectable(shape, part),
     room: graphs.clientWidth - 40,
   };
-  const figure = ({ atom, steps }) =>
-    html("figure", html("figcaption", html("code", atom)), html("div.scrolling", witnessGraph(visitsOf(steps), options)));
+  const figure = ({ atom, steps }) => {
+    const graph = witnessGraph(visitsOf(steps), options);
+    return html("figure", html("figcaption", html("code", atom)), html("div.scrolling", graph));
+  };
   fill(graphs, html("p.message", message), witnesses.map(figure));
   if (element.offsetHeight < innerHeight - 80) element.scrollIntoView({ block: "nearest" });
 }
 
 /** The objects of an explanation, in words. */
 class Objects {
+  #byId;
   #labels;
 
   constructor(objects, labels) {
-    this.byId = new Map(objects.map((each) => [each.id, each]));
+    this.#byId = new Map(objects.map((each) => [each.id, each]));
     this.#labels = labels;
   }
 
   describe(id) {
-    const { named, name } = this.byId.get(id);
+    const { named, name } = this.#byId.get(id);
     if (!named) return { named, title: name, subtitle: `unnamed ${id}` };
-    return this.#labels[id] ? { named, title: this.#labels[id], subtitle: name } : { named, title: name, subtitle: null };
+    const label = this.#labels[id];
+    return { named, title: label ?? name, subtitle: label && name };
   }
 
   nameOf(id) {
@@ -77,12 +81,10 @@ class Evidence {
     [this.#objects, this.#graphs] = [objects, graphs];
     const citation = ({ ntriples, text, file }) =>
       this.#item(ntriples, html("code", text), file && html("small", { title: file }, file.split(/[/\\]/).at(-1)));
-    const unnamed = ({ id, parent, reason }) =>
-      this.#item(
-        id,
-        html("span", html("strong", objects.nameOf(id)), parent && ` of ${objects.nameOf(parent)}`, reason && ", because"),
-        reason && html("code", reason),
-      );
+    const unnamed = ({ id, parent, reason }) => {
+      const whose = [html("strong", objects.nameOf(id)), parent && ` of ${objects.nameOf(parent)}`];
+      return this.#item(id, html("span", whose, reason && ", because"), reason && html("code", reason));
+    };
     const list = (heading, items) => items.length > 0 && html("section", html("h3", heading), html("ul", items));
     this.element = html(
       "aside.evidence",
