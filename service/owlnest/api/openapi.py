@@ -20,6 +20,13 @@ _ERRORS = {
     "415": "The body's type is not supported",
     "503": "The time ran out, the queue is full, or the disk cannot be used",
 }
+_TAGS = {
+    "Queries": "Plain JSON, for web apps.",
+    "Knowledge bases": "Begin with PUT: it creates `sandbox`, which the other examples of writes work on.",
+    "SPARQL Protocol": "For existing clients.",
+    "Default knowledge base": "Short routes for `default`. If it is served from files, it refuses writes.",
+    "Operation": "For monitoring.",
+}
 _KEY = {"type": "http", "scheme": "bearer", "description": "The server's OWLNEST_API_KEY, if it has one."}
 
 
@@ -29,6 +36,7 @@ def complete_openapi(app: FastAPI, settings: Settings) -> None:
     @cache
     def document() -> dict[str, Any]:
         document = generate()
+        document["tags"] = [{"name": name, "description": meaning} for name, meaning in _TAGS.items()]
         document["components"]["schemas"]["Problem"] = Problem.model_json_schema()
         document["components"]["securitySchemes"] = {"key": _KEY}
         # The empty requirement makes the key optional. Swagger UI sends it all the same, once it has it.

@@ -1,6 +1,6 @@
 """A rehearsal on a tiny knowledge base, so that no request has to wait for a kernel to be compiled or loaded."""
 
-from owlnest.evaluation.results import write, write_answers
+from owlnest.evaluation.results import TABLE_FORMATS, write, write_answers
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.readers import read_text
 from owlnest.limits import Budget
@@ -14,7 +14,7 @@ _PREFIXES = """
 _ONTOLOGY = """
     :A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :A ] , [ owl:onProperty :q ; owl:allValuesFrom :A ] .
     :p rdfs:domain :B . :q rdfs:subPropertyOf :p . :r a owl:TransitiveProperty . :f a owl:FunctionalProperty .
-    :a a :A ; :q :b ; :r :b ; :f :c , :d ; :n 1 . :b :q :c ; :r :c ; :n 2 .
+    :a a :A ; :q :b ; :r :b ; :f :c , :d ; :n 1 , 2.5 , "x" . :b :q :c ; :r :c ; :n 2 .
 """
 _FACTS = "<http://example.org/c> <http://example.org/q> <http://example.org/e> .\n"
 _QUERIES = (
@@ -35,8 +35,10 @@ def warm_up() -> None:
     for query in _QUERIES:
         snapshot.query(query, "none", budget)
         result = snapshot.query(query, "certain", budget)
-        write(result, "json", budget)
+        for format in TABLE_FORMATS:
+            write(result, format, budget)
         write_answers(result, 0, len(result), budget)
+    write(snapshot.query("DESCRIBE :a", budget=budget), "turtle", budget)
     snapshot.changed(snapshot.change_for("DELETE WHERE { :a :n ?n }", budget=budget), budget)
 
 

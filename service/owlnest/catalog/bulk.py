@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from owlnest.catalog.errors import StorageError
-from owlnest.catalog.statements import statements_of
+from owlnest.catalog.statements import files_of, statements_of
 from owlnest.graph.arrays import NO_TERM, Bytes, Offsets, as_ids, offsets_of
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.terms import Terms
@@ -42,11 +42,10 @@ class BulkFolder:
         used[quads] = True
         numbers = as_ids(np.cumsum(used) - 1)
         numbers[NO_TERM] = NO_TERM
-        files = statements_of(quads, dataset.provenance.origins)["file"]
         terms_path, quads_path = self._paths(key)
         try:
             _write_table(dataset.terms.texts(as_ids(np.flatnonzero(used[:-1]))).to_frame("term"), terms_path)
-            _write_table(statements_of(numbers[quads], ()).with_columns(files), quads_path)
+            _write_table(statements_of(numbers[quads], files_of(quads, dataset.provenance.origins)), quads_path)
             sync_folder(self._path)
             return Bulk(key, self._checksum(key))
         except BaseException:

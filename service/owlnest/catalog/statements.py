@@ -14,22 +14,14 @@ TRIPLE = ["subject", "predicate", "object"]
 QUAD = [*TRIPLE, "graph"]
 
 
-def statements_of(quads: Quads, origins: Sequence[Origin]) -> pl.DataFrame:
-    """Term numbers in the QUAD columns, null for the unnamed graph; and `file`, null where no origin is known."""
+def statements_of(quads: Quads, files: pl.Series) -> pl.DataFrame:
+    """Term numbers in the QUAD columns, null for the unnamed graph; and `file`."""
     statements = pl.DataFrame(dict(zip(QUAD, quads.T, strict=True)))
-    return statements.with_columns(pl.col("graph").replace(NO_TERM, None), file=_files(quads, origins))
+    return statements.with_columns(pl.col("graph").replace(NO_TERM, None), file=files)
 
 
-def quads_of(statements: pl.DataFrame) -> Quads:
-    return np.column_stack([statements[part].fill_null(NO_TERM).to_numpy() for part in QUAD])
-
-
-def origins_of(statements: pl.DataFrame) -> tuple[Origin, ...]:
-    by_file = statements.drop_nulls("file").partition_by("file", as_dict=True)
-    return tuple(Origin(file, as_ids(part.select(TRIPLE).to_numpy())) for (file,), part in by_file.items())
-
-
-def _files(quads: Quads, origins: Sequence[Origin]) -> pl.Series:
+def files_of(quads: Quads, origins: Sequence[Origin]) -> pl.Series:
+    """For each quad, the first file that stated its triple; null where none is known."""
     names = pl.Series([*(origin.file for origin in origins), None], dtype=pl.String)
     places = np.full(len(quads), len(origins))
     if origins:
@@ -39,3 +31,12 @@ def _files(quads: Quads, origins: Sequence[Origin]) -> pl.Series:
         first_rows = np.unique(groups, return_index=True)[1]
         places[found >= 0] = stated_in[first_rows[found[found >= 0]]]
     return names.gather(places)
+
+
+def quads_of(statements: pl.DataFrame) -> Quads:
+    return np.column_stack([statements[part].fill_null(NO_TERM).to_numpy() for part in QUAD])
+
+
+def origins_of(statements: pl.DataFrame) -> tuple[Origin, ...]:
+    by_file = statements.drop_nulls("file").partition_by("file", as_dict=True)
+    return tuple(Origin(file, as_ids(part.select(TRIPLE).to_numpy())) for (file,), part in by_file.items())

@@ -17,7 +17,7 @@ import polars as pl
 
 from owlnest.catalog.bulk import Bulk, BulkFolder, sync_folder
 from owlnest.catalog.errors import StorageError
-from owlnest.catalog.statements import QUAD, origins_of, quads_of, statements_of
+from owlnest.catalog.statements import QUAD, files_of, origins_of, quads_of
 from owlnest.graph.arrays import NO_TERM, as_ids
 from owlnest.graph.dataset import Change, Dataset
 from owlnest.graph.provenance import Alias, Origin, Provenance
@@ -167,7 +167,7 @@ def _check_or_create(database: sqlite3.Connection, path: Path) -> None:
 
 def _change_rows(name: str, change: Change) -> Iterator[tuple[object, ...]]:
     for quads, present in ((change.removed, False), (change.added, True)):
-        files = statements_of(quads, change.provenance.origins)["file"]
+        files = files_of(quads, change.provenance.origins)
         for *quad, file in zip(*map(change.terms.text_list, quads.T), files, strict=True):
             yield name, *quad, file, present
 

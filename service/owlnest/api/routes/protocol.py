@@ -55,7 +55,7 @@ routes = Routes()
     response_class=Response,
     responses=_RESULTS,
 )
-async def sparql_get(request: Request) -> Response:
+async def query_by_get(request: Request) -> Response:
     """Answer the query in the URL, in the format that `Accept` asks for."""
     service = service_of(request)
     if operation := await read_operation(request, [QUERY], service.limits):
@@ -75,7 +75,7 @@ async def sparql_get(request: Request) -> Response:
     response_class=Response,
     responses=_RESULTS,
 )
-async def sparql_post(request: Request) -> Response:
+async def query_by_post(request: Request) -> Response:
     """Answer the query in the body or the form. For clients that know one endpoint only, updates work here too."""
     operation = await read_operation(request, [QUERY, UPDATE], service_of(request).limits)
     if operation is None:
@@ -93,10 +93,7 @@ async def sparql_post(request: Request) -> Response:
     response_model=WriteReport,
 )
 async def update(request: Request) -> Response:
-    """Apply a SPARQL 1.1 Update: all of its operations, or none.
-
-    The example needs `sandbox`, which the example of PUT creates. A `default` served from files is read-only.
-    """
+    """Apply a SPARQL 1.1 Update: all of its operations, or none."""
     writable_name(request)
     operation = await read_operation(request, [UPDATE], service_of(request).limits)
     if operation is None:
