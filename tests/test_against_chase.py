@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from owlnest.graph.readers import read_text
-from owlnest.reasoning import searching
+from owlnest.reasoning import refinement, searching
 from tests.knowledge import PREFIXES, rows_of, snapshot_of
 from tests.oracle.chase import PROPERTIES, Chase, ClashError
 from tests.oracle.generation import CLASSES, INDIVIDUALS, Generator, sparql, turtle
@@ -49,6 +49,7 @@ def test_answers_lie_between_those_of_a_partial_chase_and_those_of_a_finite_mode
             query = sparql(variables, atoms)
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(searching, "ROUND_COST", random.choice([searching.ROUND_COST, -(10**6)]))
+                patch.setattr(refinement, "FEW_TYPES", random.choice([refinement.FEW_TYPES, 0]))
                 result = snapshot.query(query, mode)
             rows, case = bag_of(result, variables), f"{text}\n{query}\n{mode}"
             if result.complete:

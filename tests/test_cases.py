@@ -3,7 +3,7 @@
 import pytest
 
 from owlnest.errors import InconsistentError
-from owlnest.reasoning import searching
+from owlnest.reasoning import refinement, searching
 from tests.knowledge import cases, rows_of, snapshot_of
 
 HORN_CASES = cases("graph", "dl-lite", "elhi", "horn", "chains", "counting", "hard")
@@ -22,7 +22,8 @@ def test_a_case_gets_its_certain_answers(case, monkeypatch):
 
     # A graph this small has its tests decided everywhere at once, unless deciding them node by node is free.
     monkeypatch.setattr(searching, "ROUND_COST", -(10**6))
-    assert rows_of(snapshot.query(case["query"])) == case["rows"]
+    monkeypatch.setattr(refinement, "FEW_TYPES", 0)
+    assert rows_of(snapshot_of(case["turtle"]).query(case["query"])) == case["rows"]
 
 
 @pytest.mark.parametrize("case", cases("disjunctive"), ids=lambda case: case["id"])

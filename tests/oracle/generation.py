@@ -5,10 +5,13 @@ from tests.oracle.chase import PROPERTIES
 CLASSES = ("A", "B", "C")
 INDIVIDUALS = ("i", "j", "k")
 FEATURES = ("chains", "counting", "nominals", "loops", "clashes")
-# What a negated property set would also follow from an individual or in a loop, and the chase has no edges for.
+# What a negated property set would also follow, and the chase has no edges for.
 _VOCABULARY = (
-    *("a", "rdf:first", "rdfs:subClassOf", "rdfs:subPropertyOf", "owl:equivalentClass", "owl:equivalentProperty"),
-    *("owl:sameAs", "owl:differentFrom", "owl:hasValue", "owl:propertyDisjointWith"),
+    *("a", "rdf:first", "rdf:rest", "rdfs:subClassOf", "rdfs:subPropertyOf", "owl:equivalentClass", "owl:inverseOf"),
+    *("owl:equivalentProperty", "owl:sameAs", "owl:differentFrom", "owl:propertyDisjointWith", "owl:hasKey"),
+    *("owl:propertyChainAxiom", "owl:intersectionOf", "owl:unionOf", "owl:complementOf", "owl:oneOf", "owl:onClass"),
+    *("owl:onProperty", "owl:someValuesFrom", "owl:allValuesFrom", "owl:hasValue", "owl:hasSelf"),
+    *("owl:maxQualifiedCardinality", "owl:minQualifiedCardinality"),
 )
 
 

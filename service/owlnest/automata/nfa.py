@@ -30,6 +30,11 @@ class IsNamed:
 
 
 @dataclass(frozen=True, slots=True)
+class Always:
+    """Holds everywhere. Its subclasses mark places in a run."""
+
+
+@dataclass(frozen=True, slots=True)
 class IsTerm:
     term: str
 
@@ -41,7 +46,7 @@ class Nested:
     automaton: Automaton
 
 
-Condition = InClass | IsNamed | IsTerm | Nested
+Condition = Always | InClass | IsNamed | IsTerm | Nested
 Symbol = Step | Condition
 
 

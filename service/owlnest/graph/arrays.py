@@ -75,3 +75,7 @@ def looked_up(table: NDArray[Any], keys: Ids | Offsets, default: Any) -> NDArray
         return np.broadcast_to(default, keys.shape).astype(table.dtype)
     values = table.take(keys, mode="clip")
     return np.where(keys < len(table), values, default) if keys.max(initial=0) >= len(table) else values
+
+
+def padded(values: Ids, size: int, filler: int) -> Ids:
+    return np.concatenate([values, np.full(size - len(values), filler, np.int32)]) if size > len(values) else values

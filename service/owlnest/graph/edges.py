@@ -92,11 +92,6 @@ class EdgeIndex:
         index._sources = {key: nodes for key, nodes in self._sources.copy().items() if predicate_of(key) not in touched}
         return index
 
-    def minus(self, triples: Triples) -> "EdgeIndex":
-        """The index without these triples."""
-        kept = self.triples()
-        return EdgeIndex.of(kept[~EdgeIndex.of(triples).contains(kept)]) if len(triples) else self
-
     def triples(self) -> Triples:
         """All triples, sorted."""
         return _triples(self.adjacency, np.empty(0, np.bool_), len(self))

@@ -1,5 +1,6 @@
 """Breadth-first search over (node, state): the one kernel behind every path and every nested test."""
 
+import sys
 import threading
 from typing import NamedTuple
 
@@ -52,6 +53,16 @@ class Found(NamedTuple):
 ALL_TARGETS, ANY_TARGET, POOLED = range(3)
 """What to find: every target of each source; one target of each; or the targets of all sources taken together."""
 
+
+class Quest(NamedTuple):
+    sources: Ids
+    mode: int = ALL_TARGETS
+    goals: Ids = NO_IDS
+    """If given, the only target wanted of source i is `goals[i]`."""
+    enough: int = sys.maxsize
+    """With so many targets the search is finished."""
+
+
 _SLICE = 5_000_000
 _KEPT_BYTES = 1 << 27
 _DONE, _PAUSED, _QUEUE_FULL, _UNDECIDED_FULL = range(4)
@@ -74,14 +85,13 @@ def search(
     edges: EdgeIndex,
     program: Program,
     behaviours: Behaviours,
-    sources: Ids,
+    quest: Quest,
     node_count: int,
     budget: Budget,
-    mode: int = ALL_TARGETS,
-    goals: Ids = NO_IDS,
     max_work: float = np.inf,
 ) -> Found:
-    """Run the program from each source. With `goals`, the only target wanted of source i is `goals[i]`."""
+    """Run the program from each source."""
+    sources, mode, goals, enough = quest
     shift = max(3, program.accepts.shape[1].bit_length())
     scratch = _spare.__dict__.pop("scratch", None) or _Scratch()  # An error below must not leave a dirty one behind.
     if len(scratch.visited) < node_count << shift - 3:
@@ -92,14 +102,15 @@ def search(
     question = (*edges.adjacency, *program, *behaviours, as_ids(sources), as_ids(goals), mode, shift)
     while True:
         pause_at = int(min(cursor[_WORK] + _SLICE, max_work))
-        status = _search(*question, scratch.visited, scratch.queue, scratch.found, undecided, cursor, pause_at)
+        room = min(enough - total, scratch.found.shape[1])
+        status = _search(*question, scratch.visited, scratch.queue, scratch.found, undecided, cursor, pause_at, room)
         _, _, tail, count, missed, work = cursor.tolist()
         if count:
             total += count
             budget.reserve(24 * total)
             parts.append(scratch.found[:, :count].copy())
             cursor[_FOUND] = 0
-        if status in (_DONE, _UNDECIDED_FULL) or work >= max_work:
+        if status in (_DONE, _UNDECIDED_FULL) or work >= max_work or total >= enough:
             break
         budget.reserve(8 * tail)
         if status == _QUEUE_FULL:
@@ -109,7 +120,7 @@ def search(
     if scratch.queue.nbytes + scratch.visited.nbytes < _KEPT_BYTES:
         _spare.scratch = scratch
     found = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1) if parts else (NO_IDS, NO_IDS)
-    return Found(found[0], found[1], undecided[:missed], work, status == _DONE)
+    return Found(found[0], found[1], undecided[:missed], work, status == _DONE or total >= enough)
 
 
 @inlined
@@ -156,6 +167,7 @@ def _search(
     undecided: Ids,
     cursor: Offsets,
     pause_at: int,
+    room: int,
 ) -> int:
     """Search until done, or until a buffer is full or the work reaches `pause_at`. A new call goes on from `cursor`.
 
@@ -178,7 +190,7 @@ def _search(
                 break
             queue[tail] = np.int64(sources[source]) << shift | states - 1
             source, tail = source + 1, tail + 1
-        if work >= pause_at or count == found.shape[1]:
+        if work >= pause_at or count == room:
             status = _PAUSED
             break
 

@@ -113,15 +113,32 @@ class DataRanges:
         common = reduce(operator.and_, candidates)
         return frozenset(cls for cls in common if exhaustive or _is_sampled(self.ranges[cls]))
 
-    def is_realisable(self, classes: Set[int], times: int) -> bool:
-        """Whether so many values are in just these ranges and no other. If not, reasoning by cases may find more."""
+    def room(self, classes: Set[int]) -> float:
+        """A lower bound on how many values are in just these ranges and in no other."""
         held = self.classes & classes
-        return sum(member_of == held for member_of in self._samples.values()) >= times
+        values = [value for value, member_of in self._samples.items() if member_of == held]
+        return math.inf if any(map(self._stands_for_many, values)) else len(values)
+
+    def _stands_for_many(self, sample: Value) -> bool:
+        if sample in self._constants or sample.family == XSD.boolean:
+            return False
+        if isinstance(sample.content, Fraction) and sample.content.denominator == 1:
+            return not self._bounds[0] <= sample.content <= self._bounds[-1]
+        return True
+
+    @cached_property
+    def _constants(self) -> set[Value]:
+        return {value for data_range in self.ranges.values() for value in _constants(data_range)}
+
+    @cached_property
+    def _bounds(self) -> list[Fraction]:
+        """The numbers at which some range may begin or end."""
+        built_in = {Fraction(bound) for pair in INTEGER_BOUNDS.values() for bound in pair if math.isfinite(bound)}
+        return sorted(built_in | {value.content for value in self._constants if value.family == OWL.real})
 
     @cached_property
     def _samples(self) -> dict[Value, frozenset[int]]:
-        constants = {value for data_range in self.ranges.values() for value in _constants(data_range)}
-        values = {*constants, *_numbers_around(constants), *_other_values(constants)}
+        values = {*self._constants, *_numbers_around(set(self._bounds)), *_other_values(self._constants)}
         return {value: self.classes_of(value) for value in values}
 
 
@@ -196,10 +213,8 @@ def _constants(data_range: Concept) -> Iterator[Value]:
             yield from filter(None, (value_of(limit) for _, limit in part.limits))
 
 
-def _numbers_around(constants: Set[Value]) -> Iterator[Value]:
+def _numbers_around(bounds: set[Fraction]) -> Iterator[Value]:
     """Between any two bounds: integers, decimals, other rationals, and irrational numbers."""
-    bounds = {Fraction(bound) for pair in INTEGER_BOUNDS.values() for bound in pair if math.isfinite(bound)}
-    bounds |= {value.content for value in constants if value.family == OWL.real}
     points = sorted(bounds | {Fraction(math.floor(bound) + step) for bound in bounds for step in range(-2, 3)})
     yield from (Value(OWL.real, point) for point in points)
     for low, high in pairwise(points):

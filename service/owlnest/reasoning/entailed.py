@@ -20,6 +20,7 @@ from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, forward, inverse
 from owlnest.graph.vocabulary import OWL, RDF
 from owlnest.limits import Budget
 from owlnest.ontology.rules import THING
+from owlnest.ontology.schema import SCHEMA_PREDICATES
 from owlnest.ontology.tbox import HIERARCHY_PREDICATES
 from owlnest.reasoning.hierarchy import Hierarchy, classify
 from owlnest.reasoning.model import Model
@@ -97,8 +98,9 @@ class Entailed:
 
     @cached_property
     def listed_predicates(self) -> frozenset[int]:
-        """What a variable predicate ranges over. Without any axiom, it sees no class as a subclass of itself."""
-        return self.predicates - (frozenset() if self.model.tbox.ontology.statements else self.hierarchy_predicates)
+        """What a variable predicate ranges over. In a graph that states no axiom, it sees no entailed hierarchy."""
+        has_axioms = not self.model.edges.counts.keys().isdisjoint(self.model.terms.ids(SCHEMA_PREDICATES).tolist())
+        return self.predicates if has_axioms else self.predicates - self.hierarchy_predicates
 
     def ingredients(self, predicate: int) -> set[int]:
         return set(map(predicate_of, self.model.tbox.roles.ingredients(forward(predicate))))
@@ -205,11 +207,10 @@ class ModelVocabulary:
         self.extras |= Extras.EXITS
         transitions = (
             Transition(0, InClass(cls), 1),
-            Transition(1, step(inverse(CHILD)), 1),
-            Transition(1, step(forward(self._entailed.to_hub)), 2),
-            Transition(2, step(forward(self._entailed.exit_to(node))), 3),
+            Transition(1, step(inverse(CHILD), forward(self._entailed.to_hub)), 1),
+            Transition(1, step(forward(self._entailed.exit_to(node))), 2),
         )
-        return Automaton(4, transitions, frozenset({3}))
+        return Automaton(3, transitions, frozenset({2}))
 
 
 def class_number(model: Model, name: str) -> int:

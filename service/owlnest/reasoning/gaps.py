@@ -1,6 +1,7 @@
 """Where the canonical model is not a model of the whole ontology: the left-out rules that it is seen to break."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from owlnest.graph.edges import inverse
 from owlnest.ontology import rules as nf
 from owlnest.ontology.rules import LITERAL, OBSCURE, SETTLED
 from owlnest.reasoning.model import Model
+from owlnest.reasoning.type_graph import TypeGraph
 
 
 def broken_rules(model: Model) -> dict[nf.Rule, str]:
@@ -66,15 +68,22 @@ def _counting_at_nominals(model: Model) -> Iterator[nf.Rule]:
                 yield rule
 
 
-def _about_doubtful_values(model: Model, present: frozenset[int]) -> Iterator[nf.Rule]:
-    """The rules on data ranges, if a literal is unreadable or an unnamed value cannot avoid some further range."""
-    tbox, ranges = model.tbox, model.tbox.data_ranges
-    doubtful = set(ranges.classes) if OBSCURE in present else set()
-    for classes in (model.types.classes[number] for number in model.unnamed_types) if ranges.classes else ():
+def doubtful_ranges(types: TypeGraph, unnamed: Iterable[int]) -> set[int]:
+    """The data ranges of those unnamed values that may be forced into a further range, or to equal another value."""
+    tbox, ranges = types.rules.tbox, types.rules.tbox.data_ranges
+    compared = any(isinstance(rule, nf.Key | nf.DisjointRoles) for rule in types.rules.about_pairs)
+    doubtful: set[int] = set()
+    for classes in (types.classes[number] for number in unnamed) if ranges.classes else ():
         if LITERAL in classes and SETTLED not in classes and tbox.nominals.keys().isdisjoint(classes):
-            needed = max((tbox.marks[mark] for mark in tbox.marks.keys() & classes), default=2)
-            if not ranges.is_realisable(classes, needed):
+            needed = 1 + max((tbox.marks[mark] for mark in tbox.marks.keys() & classes), default=1)
+            if ranges.room(classes) < (math.inf if compared else needed):
                 doubtful |= ranges.classes & classes or ranges.classes
+    return doubtful
+
+
+def _about_doubtful_values(model: Model, present: frozenset[int]) -> Iterator[nf.Rule]:
+    tbox = model.tbox
+    doubtful = tbox.data_ranges.classes if OBSCURE in present else doubtful_ranges(model.types, model.unnamed_types)
     for rule in tbox.rules if doubtful else ():
         if tbox.sources[rule] and not doubtful.isdisjoint(frozenset.union(*nf.classes_of(rule))):
             yield rule

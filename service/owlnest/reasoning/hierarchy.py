@@ -1,18 +1,27 @@
-"""The entailed rdfs:subClassOf and rdfs:subPropertyOf triples, and their equivalences, between named terms."""
+"""The entailed rdfs:subClassOf and rdfs:subPropertyOf triples, and their equivalences, between named terms.
 
-from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass
+A class is included in all that holds of an object of which only that class is known. A property is included in all
+that holds between an object and a child that it has by that property alone.
+"""
 
+from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, replace
+
+from owlnest.automata.nfa import Automaton, Builder, InClass
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.edges import Triples, forward, inverse, is_inverse, predicate_of
 from owlnest.graph.terms import IRI
 from owlnest.graph.vocabulary import OWL, RDFS
 from owlnest.limits import Budget
-from owlnest.ontology import rules as nf
-from owlnest.ontology.rules import BOTTOM, LITERAL, THING
+from owlnest.ontology.rules import BOTTOM, LITERAL, THING, Existential
+from owlnest.reasoning.gaps import doubtful_ranges
+from owlnest.reasoning.jumps import JumpTable
 from owlnest.reasoning.model import Model
+from owlnest.reasoning.refinement import Tables
 from owlnest.reasoning.saturation import nominal_facts
-from owlnest.reasoning.type_graph import TypeGraph
+from owlnest.reasoning.type_graph import Edge, TypeGraph
+
+_Above = Mapping[int, Set[int]]
 
 
 @dataclass(frozen=True)
@@ -20,18 +29,27 @@ class Hierarchy:
     triples: Triples
     """Those that hold of any class whatever, such as `C rdfs:subClassOf owl:Thing`, are not listed."""
     exact_classes: bool
-    """False if the rules in use might entail more than a class's own type shows."""
+    """False if cases over data values, or the facts about an individual that an axiom names, might entail more."""
     exact_properties: bool
 
 
 def classify(model: Model, budget: Budget) -> Hierarchy:
-    """A class is included in all that an object is in of which only that class is known."""
-    tbox, terms = model.tbox, model.terms
-    individuals = {nominal for nominal in tbox.nominals if nominal not in tbox.data_ranges.classes}
-    types = TypeGraph(model.types.rules.plus(nominal_facts(model, individuals))) if individuals else model.types
-    thing, nothing = terms.id(OWL.Thing), terms.id(OWL.Nothing)
+    above, exact_classes = _classes(model, budget)
+    wider, exact_properties = _properties(model, budget)
+    rows = [
+        *_rows(above, *model.terms.ids([RDFS.subClassOf, OWL.equivalentClass]).tolist()),
+        *_rows(wider, *model.terms.ids([RDFS.subPropertyOf, OWL.equivalentProperty]).tolist()),
+    ]
+    triples = as_ids(rows).reshape(-1, 3)
+    triples[:, 0], triples[:, 2] = model.names.of(triples[:, 0]), model.names.of(triples[:, 2])
+    return Hierarchy(triples, exact_classes, exact_properties)
 
-    classes = _iris(model, tbox.classes) - {thing, nothing}
+
+def _classes(model: Model, budget: Budget) -> tuple[_Above, bool]:
+    lessons = nominal_facts(model, _individuals(model))
+    types = TypeGraph(model.types.rules.plus(lessons)) if lessons else model.types
+    thing, nothing = model.terms.ids([OWL.Thing, OWL.Nothing]).tolist()
+    classes = _iris(model, model.tbox.classes) - {thing, nothing}
     type_of = {cls: types.type_of({cls, THING}, budget) for cls in classes}
     above: dict[int, Set[int]] = {
         cls: {*classes, nothing} if BOTTOM in types.classes[number] else classes & types.classes[number]
@@ -39,29 +57,67 @@ def classify(model: Model, budget: Budget) -> Hierarchy:
     }
     above[thing] = classes & types.classes[types.type_of({THING}, budget)]
     above |= {cls: {*above[cls], thing} for cls in above[thing]}
-    properties = _iris(model, tbox.properties)
-    wider = {
-        name: properties
-        if _is_empty(forward(name), types, budget)
-        else properties & {predicate_of(role) for role in tbox.roles.supers(forward(name)) if not is_inverse(role)}
-        for name in properties
-    }
-    rows = [
-        *_rows(above, *terms.ids([RDFS.subClassOf, OWL.equivalentClass]).tolist()),
-        *_rows(wider, *terms.ids([RDFS.subPropertyOf, OWL.equivalentProperty]).tolist()),
-    ]
-    triples = as_ids(rows).reshape(-1, 3)
-    triples[:, 0], triples[:, 2] = model.names.of(triples[:, 0]), model.names.of(triples[:, 2])
+    return above, _is_exact(model, types, set(type_of.values()))
 
-    # A member of a class may tell a named individual something new, and that may come back through the data.
-    copies = {*type_of.values(), *types.below(type_of.values())}
-    meddles = any(
-        not types.classes[copy] <= model.types.classes[model.type_of[model.individual(nominal)]]
-        or types.rules.limits_on(types.classes[copy])
-        for copy in copies
-        for nominal in individuals & types.classes[copy]
-    )
-    return Hierarchy(triples, not meddles, not individuals and not _edges_imply_edges(types))
+
+def _properties(model: Model, budget: Budget) -> tuple[_Above, bool]:
+    tbox = model.tbox
+    properties, end = _iris(model, tbox.properties), tbox.fresh()
+    probes = [
+        Existential(tbox.fresh(), forward(name), frozenset({end, LITERAL if name in tbox.data_properties else THING}))
+        for name in properties
+    ]
+    types = TypeGraph(model.types.rules.plus([*probes, *nominal_facts(model, _individuals(model))]))
+    starts = {predicate_of(probe.role): types.type_of({probe.premise, THING}, budget) for probe in probes}
+
+    wider: dict[int, Set[int]] = {}
+    over: dict[int, set[int]] = {}
+    for name, start in starts.items():
+        roles = [role for roles, child in types.edges[start] if end in types.classes[child] for role in roles]
+        over[name] = set(map(predicate_of, roles))
+        direct = properties & {predicate_of(role) for role in roles if not is_inverse(role)}
+        wider[name] = properties if BOTTOM in types.classes[start] else direct
+
+    # A chain may also join the two objects by way of their other children.
+    kinds = Tables(replace(model, types=types)).refined(())
+    for composite in (name for name in properties if forward(name) in tbox.roles.composite):
+        builder = Builder(budget)
+        builder.chain(
+            builder.START, [model.automata.of(forward(composite), budget), Automaton.of(InClass(end))], builder.END
+        )
+        table = JumpTable(builder.build(), kinds, accepting=True)
+        ingredients = set(map(predicate_of, tbox.roles.ingredients(forward(composite))))
+        for name, start in starts.items():
+            relevant = composite not in wider[name] and not ingredients.isdisjoint(over[name])
+            if relevant and table.row(kinds.root(start, budget), budget).final & 1:
+                wider[name] = {*wider[name], composite}
+
+    through_nominals = tbox.roles.chains and any(_copies(model, types, starts.values()))
+    return wider, not through_nominals and _is_exact(model, types, set(starts.values()))
+
+
+def _is_exact(model: Model, types: TypeGraph, roots: set[int]) -> bool:
+    meddles = any(_meddles(model, types, *copy) for copy in _copies(model, types, roots))
+    return not meddles and not doubtful_ranges(types, types.below(roots))
+
+
+def _individuals(model: Model) -> set[int]:
+    return model.tbox.nominals.keys() - model.tbox.data_ranges.classes
+
+
+def _copies(model: Model, types: TypeGraph, roots: Iterable[int]) -> Iterator[tuple[int, int, frozenset[int]]]:
+    """The copies of named individuals at or below the roots, as (type, nominal, roles of the edge that leads there)."""
+    individuals, roots = _individuals(model), set(roots)
+    edges = [Edge(frozenset(), root) for root in roots]
+    edges += [edge for parent in (roots | types.below(roots) if individuals else ()) for edge in types.edges[parent]]
+    return ((copy, nominal, roles) for roles, copy in edges for nominal in individuals & types.classes[copy])
+
+
+def _meddles(model: Model, types: TypeGraph, copy: int, nominal: int, roles: frozenset[int]) -> bool:
+    """Whether the copy may tell the individual something new, or merge its parent with the individual's neighbours."""
+    known = model.types.classes[model.type_of[model.individual(nominal)]]
+    counted = any(inverse(rule.role) in roles for rule in types.rules.limits_on(types.classes[copy]))
+    return counted or not types.classes[copy] <= known
 
 
 def _iris(model: Model, terms: Set[int]) -> frozenset[int]:
@@ -69,32 +125,9 @@ def _iris(model: Model, terms: Set[int]) -> frozenset[int]:
     return frozenset(ids[model.terms.kinds(ids) == IRI].tolist())
 
 
-def _rows(above: Mapping[int, Set[int]], inclusion: int, equivalence: int) -> Iterator[tuple[int, int, int]]:
+def _rows(above: _Above, inclusion: int, equivalence: int) -> Iterator[tuple[int, int, int]]:
     for sub, supers in above.items():
         for sup in supers:
             yield sub, inclusion, sup
             if sup not in above or sub in above[sup]:  # owl:Nothing is below every class.
                 yield from ((sub, equivalence, sup), (sup, equivalence, sub))
-
-
-def _is_empty(role: int, types: TypeGraph, budget: Budget) -> bool:
-    """Whether one edge with the role is a contradiction."""
-    roles = types.rules.tbox.roles
-    both_ways = roles.supers(role), roles.supers(inverse(role))
-    is_data = predicate_of(role) in types.rules.tbox.data_properties
-    ends, before = [types.type_of({THING}, budget), types.type_of({LITERAL if is_data else THING}, budget)], None
-    while ends != before:
-        before = list(ends)
-        for side in (0, 1):
-            pushed = types.rules.pushed(types.classes[ends[side]], both_ways[side])
-            ends[1 - side] = types.type_of(types.classes[ends[1 - side]] | pushed, budget)
-    clash = any(pair <= both_ways[0] for pair in types.rules.disjoint_roles)
-    return clash or any(BOTTOM in types.classes[end] for end in ends)
-
-
-def _edges_imply_edges(types: TypeGraph) -> bool:
-    """Whether an edge might get a further role by way of a child, or by a chain that runs back and forth over it."""
-    tbox = types.rules.tbox
-    chains = [rule for rule in tbox.rules if isinstance(rule, nf.Chain) and len(set(rule.roles)) > 1]
-    detours = types.rules.existentials or tbox.roles.reflexive_on or any(len(chain.roles) > 2 for chain in chains)
-    return bool((chains and detours) or (types.rules.at_most_one and types.rules.existentials))

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from owlnest.graph import terms as term_kinds
-from owlnest.graph.arrays import NO_IDS, Ids, as_ids
+from owlnest.graph.arrays import NO_IDS, Ids, as_ids, padded
 from owlnest.graph.edges import EdgeIndex, predicate_of
 from owlnest.graph.grouping import group_rows, rows_by_group
 from owlnest.graph.spreading import NO_PUSH, spread
@@ -35,7 +35,7 @@ class Typing:
         """`known` holds the types so far of the dictionary's first terms."""
         self.types, self.terms, self.budget = types, terms, budget
         self._tbox = types.rules.tbox
-        self.type_of = np.concatenate([known, np.full(len(terms) - len(known), PLAIN, np.int32)])
+        self.type_of = padded(known, len(terms), PLAIN).copy()
         self._changed: list[Ids] = []
         self._pushes = {_Push(frozenset()): NO_PUSH}
         self._push_list = list(self._pushes)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from owlnest.automata.nfa import Automaton, Condition, Step
+from owlnest.automata.nfa import Automaton, Condition, InClass, Step
 from owlnest.automata.state_sets import (
     Relation,
     States,
@@ -65,6 +65,8 @@ class JumpTable:
                 [self._steps[role] for role in symbol.roles] if isinstance(symbol, Step) else [self._tests[symbol]]
             ):
                 pairs.append((source, target))
+        self._class_tests = {test.cls: test for test in self._tests if isinstance(test, InClass)}
+        self._other_tests = [test for test in self._tests if not isinstance(test, InClass)]
         self._rows: dict[int, Behaviour] = {}
         self._crossings: dict[frozenset[int], Crossing] = {}
         self._combined: dict[tuple[tuple[Condition, ...], frozenset[_Branch]], Behaviour] = {}
@@ -101,7 +103,7 @@ class JumpTable:
                     parents[child].append(kind)
                     stack.append(child)
 
-        passed = {kind: tuple(test for test in self._tests if self.types.passes(kind, test)) for kind in branches}
+        passed = {kind: self._passed(kind) for kind in branches}
         rows = {kind: self._combine(passed[kind], frozenset()) for kind in branches}
         agenda = dict.fromkeys(kind for kind in branches if branches[kind])
         while agenda:
@@ -112,6 +114,10 @@ class JumpTable:
                 rows[kind] = row
                 agenda.update(dict.fromkeys(parents[kind]))
         self._rows.update(rows)
+
+    def _passed(self, kind: int) -> tuple[Condition, ...]:
+        in_classes = (self._class_tests[cls] for cls in sorted(self._class_tests.keys() & self.types.classes(kind)))
+        return *in_classes, *(test for test in self._other_tests if self.types.passes(kind, test))
 
     def _branches(self, kind: int, budget: Budget) -> list[tuple[Crossing, int]]:
         """The children that a run can go down to, and then accept in or come back from."""

@@ -106,11 +106,6 @@ class Model:
     def types_at(self, nodes: Ids) -> Ids:
         return looked_up(self.type_of, nodes, PLAIN)
 
-    def padded_types(self, node_count: int) -> Ids:
-        """The types of the first so many terms, which may include a query's own."""
-        missing = node_count - len(self.type_of)
-        return np.concatenate([self.type_of, np.full(missing, PLAIN, np.int32)]) if missing else self.type_of
-
     def is_literal(self, type_number: int) -> bool:
         classes = self.types.classes[type_number]
         return LITERAL in classes and THING not in classes

@@ -5,10 +5,11 @@ on is which states of its automaton are *live* at the parent, that is, can still
 with those states for each test is a *kind*. Kinds replace the paper's sets Γ, and only the reachable ones are made.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
+from functools import lru_cache
 from typing import NamedTuple
 
-from owlnest.automata.nfa import Automaton, Condition, InClass, IsNamed, IsTerm, Nested, Step
+from owlnest.automata.nfa import Always, Automaton, Condition, InClass, IsNamed, IsTerm, Nested, Step
 from owlnest.automata.state_sets import States, preimage, states_of
 from owlnest.limits import Budget
 from owlnest.reasoning.jumps import JumpTable
@@ -27,6 +28,10 @@ class Mark(NamedTuple):
 
 FAILED, PASSED = Mark(0, 0), Mark(0, 1)
 """The marks of `[= :b]`."""
+
+
+FEW_TYPES = 200
+"""With more types of named nodes than this, tables are first filled only for those that a search meets."""
 
 
 class Kind(NamedTuple):
@@ -101,8 +106,18 @@ class RefinedTypes:
         self._children: dict[tuple[int, int], int] = {}
         if not tests:
             # A named node's kind is then the number of its type, and needs no looking up.
-            self.kinds = [Kind(number, True, ()) for number in range(len(tables.model.population))]
-            self.named = tables.model.named_types
+            self.kinds = _plain_kinds(len(tables.model.population)).copy()
+            self.named = tables.model.named_types if len(tables.model.named_types) <= FEW_TYPES else []
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every node's kind is its type, and is among the `named` ones."""
+        return not self.tests and len(self.named) == len(self._tables.model.named_types)
+
+    def meet(self, types: Iterable[int]) -> None:
+        """Without tests: note that named nodes have these types."""
+        if not self.is_settled:
+            self.named = list(dict.fromkeys([*self.named, *types]))
 
     def number(self, kind: Kind, budget: Budget) -> int:
         if kind not in self._numbers:
@@ -132,11 +147,24 @@ class RefinedTypes:
         marks = tuple(test.mark_of_root(type_number, budget) if test else FAILED for test in self._nested)
         return self.number(Kind(type_number, False, marks), budget)
 
+    def classes(self, kind: int) -> Set[int]:
+        """What class tests see of the kind."""
+        model, number = self._tables.model, self.kinds[kind].type
+        classes = self._graph.classes[number]
+        return {cls for cls in classes if model.is_in(number, cls)} if model.is_literal(number) else classes
+
     def passes(self, kind: int, condition: Condition) -> bool:
         type_number, named, marks = self.kinds[kind]
         match condition:
+            case Always():
+                return True
             case InClass(cls):
                 return self._tables.model.is_in(type_number, cls)
             case IsNamed():
                 return named
         return bool(marks[self._places[condition]].live & 1)
+
+
+@lru_cache(maxsize=8)
+def _plain_kinds(count: int) -> list[Kind]:
+    return [Kind(number, True, ()) for number in range(count)]

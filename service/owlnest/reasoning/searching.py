@@ -5,24 +5,27 @@ own automata, and the first search is run again. Once that has cost as much as o
 test is instead decided for all nodes at once, by a single backward search from the nodes where it accepts.
 """
 
+import sys
 from dataclasses import dataclass
 
 import numpy as np
 
 from owlnest.automata.nfa import IsTerm, Nested
 from owlnest.automata.state_sets import each_state
-from owlnest.graph.arrays import NO_IDS, Ids, Mask, as_ids
+from owlnest.graph.arrays import NO_IDS, Ids, Mask, as_ids, padded
 from owlnest.graph.edges import EdgeIndex
 from owlnest.graph.grouping import refine_groups
-from owlnest.graph.search import ALL_TARGETS, ANY_TARGET, POOLED, Behaviours, Found, search
+from owlnest.graph.search import ALL_TARGETS, ANY_TARGET, POOLED, Behaviours, Found, Quest, search
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 from owlnest.reasoning.programs import Walk
 from owlnest.reasoning.refinement import FAILED, PASSED, Kind, Mark, NestedTest, RefinedTypes, Tables
+from owlnest.reasoning.type_graph import PLAIN
 
 # What deciding lazily costs, in units of what deciding everywhere costs for one node.
 ROUND_COST = 10_000
 NODE_COST = 30
+TYPE_COST = 200
 
 _FEW_LABELS = 16
 
@@ -62,18 +65,21 @@ class Searcher:
         self._walks, self._edges, self._terms, self._budget = walks, edges, terms, budget
         self._model = walks.tables.model
         self._node_count = len(terms)
-        self._allowance = len(self._model.terms)
+        self._allowance = len(self._model.terms) + TYPE_COST * len(self._model.named_types)
         self._known: dict[RefinedTypes, _Known] = {}
         self._live: dict[tuple[NestedTest, int], Mask] = {}
 
-    def targets(self, walk: Walk, sources: Ids, goals: Ids = NO_IDS) -> tuple[Ids, Ids]:
-        """Where the walk leads from each source, as (position in `sources`, target); with `goals`, only to its own."""
-        found = self._search(walk, sources, ANY_TARGET if len(goals) else ALL_TARGETS, goals)
+    def targets(self, walk: Walk, sources: Ids, goals: Ids = NO_IDS, enough: int = sys.maxsize) -> tuple[Ids, Ids]:
+        """Where the walk leads from each source, as (position in `sources`, target); with `goals`, only to its own.
+
+        The search may stop once it has `enough` targets.
+        """
+        found = self._search(walk, Quest(sources, ANY_TARGET if len(goals) else ALL_TARGETS, goals, enough))
         return found.rows, found.targets
 
     def probe(self, walk: Walk, sources: Ids, max_work: int) -> Found:
         """A cheap search, for estimates: it takes all undecided tests to hold, and stops at `max_work`."""
-        return self._run(walk, sources, ALL_TARGETS, max_work=max_work)
+        return self._run(walk, Quest(sources), max_work)
 
     def starts(self, walk: Walk) -> Ids:
         """All nodes of the graph from which the walk may lead somewhere."""
@@ -103,17 +109,18 @@ class Searcher:
     def all_kinds(self, types: RefinedTypes) -> Ids:
         """The kind of each node; any beyond the end have kind 0."""
         if not types.tests:
+            types.meet(self._model.named_types)
             return self._model.type_of
         if types not in self._known or self._known[types].nodes is not None:
             self._known[types] = _Known(self._work_out(types, None), None)
         return self._known[types].kinds
 
-    def _search(self, walk: Walk, sources: Ids, mode: int, goals: Ids = NO_IDS, *, charged: bool = False) -> Found:
+    def _search(self, walk: Walk, quest: Quest, *, charged: bool = False) -> Found:
         types = walk.table.types
-        if types.tests and self._allowance < ROUND_COST + NODE_COST * len(sources):
+        if self._allowance < ROUND_COST + NODE_COST * len(quest.sources):
             self.all_kinds(types)
         while True:
-            found = self._run(walk, sources, mode, goals, max(self._allowance, 0) if charged else np.inf)
+            found = self._run(walk, quest, max(self._allowance, 0) if charged else np.inf)
             if charged or len(found.undecided):
                 self._allowance -= found.work
             if len(found.undecided):
@@ -123,15 +130,17 @@ class Searcher:
             else:
                 raise _LazinessOverError
 
-    def _run(self, walk: Walk, sources: Ids, mode: int, goals: Ids = NO_IDS, max_work: float = np.inf) -> Found:
+    def _run(self, walk: Walk, quest: Quest, max_work: float) -> Found:
         program, of_kind = walk.compiled(self._budget)
         types = walk.table.types
-        known = self._known.get(types) or (_Known(NO_IDS, NO_IDS) if types.tests else _Known(self._model.type_of, None))
+        known = (
+            _Known(self._model.type_of, None) if types.is_settled else self._known.get(types, _Known(NO_IDS, NO_IDS))
+        )
         if known.nodes is not None:
             behaviours = Behaviours(of_kind, known.kinds, known.nodes, partial=True)
         else:
             behaviours = Behaviours(of_kind, known.kinds if len(program.accepts) > 1 else NO_IDS)
-        return search(self._edges, program, behaviours, sources, self._node_count, self._budget, mode, goals, max_work)
+        return search(self._edges, program, behaviours, quest, self._node_count, self._budget, max_work)
 
     def _decide(self, types: RefinedTypes, nodes: Ids) -> None:
         known = self._known.setdefault(types, _Known(NO_IDS, NO_IDS))
@@ -148,7 +157,10 @@ class Searcher:
     def _work_out(self, types: RefinedTypes, nodes: Ids | None) -> Ids:
         """The kinds of the nodes, or of all: group them by type and by all that each test needs to know of them."""
         self._budget.reserve(12 * self._node_count if nodes is None else 0)
-        base = self._model.padded_types(self._node_count) if nodes is None else self._model.types_at(nodes)
+        base = padded(self._model.type_of, self._node_count, PLAIN) if nodes is None else self._model.types_at(nodes)
+        if not types.tests:
+            types.meet(base.tolist())
+            return base
         readings = [self._reading(test, nodes, base) for test in types.tests]
         groups, firsts = base, np.empty(0, np.int64)
         for inner, live in readings:
@@ -182,7 +194,7 @@ class Searcher:
         if nodes is not None and (test, state) not in self._live and NODE_COST * len(nodes) < self._allowance:
             try:
                 found = self._search(
-                    self._walks.from_state(test, state, backward=False), nodes, ANY_TARGET, charged=True
+                    self._walks.from_state(test, state, backward=False), Quest(nodes, ANY_TARGET), charged=True
                 )
             except _LazinessOverError:
                 pass
@@ -195,12 +207,12 @@ class Searcher:
     def _live_everywhere(self, test: NestedTest, state: int) -> Mask:
         """At each node where the state is in Final, and at each from which a run leads to such a place."""
         walk = self._walks.from_state(test, state, backward=True)
-        kinds = self.all_kinds(test.types) if test.types.tests else self._model.padded_types(self._node_count)
+        kinds = padded(self.all_kinds(test.types), self._node_count, PLAIN)
         program, of_kind = walk.compiled(self._budget)
         live: Mask = program.accepts[of_kind, -1][kinds]
         states = program.accepts.shape[1]
         moving = (program.jump_offsets[states::states] > program.jump_offsets[states - 1 :: states])[of_kind]
-        live[self._search(walk, as_ids(np.flatnonzero(moving[kinds])), POOLED).targets] = True
+        live[self._search(walk, Quest(as_ids(np.flatnonzero(moving[kinds])), POOLED)).targets] = True
         return live
 
     def _union(self, parts: list[Ids]) -> Ids:

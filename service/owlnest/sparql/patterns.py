@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 
@@ -102,7 +103,15 @@ class Bgp:
     triples: tuple[TriplePattern, ...]
     existential: frozenset[Variable] = frozenset()
 
-    @property
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Plans are looked up by pattern on every match."""
+        return hash((self.triples, self.existential))
+
+    @cached_property
     def variables(self) -> tuple[Variable, ...]:
         return tuple(dict.fromkeys(variable for triple in self.triples for variable in triple.variables))
 

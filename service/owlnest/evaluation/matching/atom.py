@@ -37,9 +37,13 @@ class Atom(ABC):
     def fan_out(self, sample: Table, context: Context) -> float:
         """Roughly how many rows `extend` makes of one. Asked only if the sample lacks one of the variables."""
 
-    def opening(self, table: Table, context: Context) -> "Atom | None":
-        """An atom that lists candidates for one variable, if this one cannot start from nothing."""
+    def candidates(self, context: Context) -> tuple[Variable, Ids] | None:
+        """One variable and all values that it may take, from which the atom can be matched a part at a time."""
         return None
+
+    def first_rows(self, table: Table, context: Context, count: int) -> Table:
+        """`extend`, which may stop once it has so many rows."""
+        return self.extend(table, context)
 
 
 def sample_of(table: Table) -> Table:

@@ -57,7 +57,7 @@ class AtomChooser:
         source, path, target = clause
         match path:
             case Variable():
-                return self._any_edge((source, path, target), frozenset())
+                return self.any_edge(clause, frozenset())
             case Link(predicate):
                 return self._link(source, self._model.terms.id(predicate), target)
             case OtherLink():
@@ -70,7 +70,7 @@ class AtomChooser:
         """Unless `distinct`, it matches a pair once for each predicate that joins it."""
         assert isinstance(clause.path, OtherLink)
         excluded = frozenset(self._model.terms.ids(clause.path.excluded).tolist())
-        edge = self._any_edge((clause.source, self.fresh(), clause.target), excluded)
+        edge = self.any_edge(clause._replace(path=self.fresh()), excluded)
         return Conjunction([edge], clause.variables, None if distinct else self._model.names)
 
     def _condition(self, node: Variable, path: Path, unnamed: bool) -> Atom | None:
@@ -104,8 +104,10 @@ class AtomChooser:
         edges = entailed.hierarchy(self._budget)[1] if predicate in entailed.hierarchy_predicates else model.edges
         return Edge(edges, source, list(model.tbox.roles.subs(forward(predicate))), target)
 
-    def _any_edge(self, variables: tuple[Variable, Variable, Variable], excluded: frozenset[int]) -> Atom:
-        model = self._model
+    def any_edge(self, clause: Clause, excluded: frozenset[int]) -> Atom:
+        """For a clause whose predicate is a variable."""
+        assert isinstance(clause.path, Variable)
+        model, variables = self._model, (clause.source, clause.path, clause.target)
         entailed = {
             predicate: self._link(variables[0], predicate, variables[2])
             for predicate in sorted(self._entailed.listed_predicates - excluded)

@@ -59,6 +59,9 @@ class ClassOf(Atom):
         places, members = model.members(types)
         return extended(table, rows[places], [(node, members)], budget)
 
+    def candidates(self, context: Context) -> tuple[Variable, Ids]:
+        return self.variables[0], self._model.edges.nodes
+
     def fan_out(self, sample: Table, context: Context) -> float:
         node, cls = self.variables
         if node in sample.columns:

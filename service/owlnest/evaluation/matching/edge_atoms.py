@@ -46,6 +46,9 @@ class Edge(Atom):
         runs = (self._edges.runs(sample.columns[start], label) for label in labels.tolist())
         return sum(int((stops - starts).sum()) for starts, stops in runs) / sample.size
 
+    def candidates(self, context: Context) -> tuple[Variable, Ids]:
+        return self.variables[0], _sources(self._edges, self._labels.tolist())
+
     def _direction(self, table: Table) -> tuple[Variable, Ids, Variable]:
         source, target = self.variables
         return (source, self._labels, target) if source in table.columns else (target, self._inverses, source)
@@ -127,6 +130,9 @@ class AnyEdge(Atom):
         if predicate in sample.columns:
             return sum(self._edges.counts.get(name, 0) for name in sample.columns[predicate].tolist()) / sample.size
         return len(self._edges)
+
+    def candidates(self, context: Context) -> tuple[Variable, Ids]:
+        return self.variables[0], self._edges.nodes
 
     def _asserted(self, table: Table, asked: set[int] | None, context: Context) -> Table:
         subject, predicate, value = self.variables

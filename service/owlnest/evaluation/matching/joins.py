@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence, Set
 from typing import NamedTuple
 
-from owlnest.evaluation.matching.atom import Atom, Context, sample_of
+from owlnest.evaluation.matching.atom import Atom, Context, crossed, sample_of
 from owlnest.evaluation.matching.clauses import is_constant
 from owlnest.evaluation.table import Table, concatenate, natural_join, reserve_rows
 from owlnest.graph.partition import Partition
@@ -57,22 +57,27 @@ class Conjunction(Atom):
 
     def _join(self, table: Table, remaining: tuple[Atom, ...], context: Context, limit: int | None) -> Table:
         while remaining and table.size:
-            if limit is not None and table.size > max(_FIRST_BATCH, limit):
+            if limit is not None and table.size > _FIRST_BATCH:
                 return self._join_in_batches(table, remaining, context, limit)
-            step = self._next_step(table, remaining, context)
-            if limit is not None and (opening := step.atom.opening(table, context)):
-                table = opening.extend(table, context)
+            atom, rest, needed = self._next_step(table, remaining, context)
+            if limit is None:
+                table = atom.extend(table, context)
+            elif table.columns.keys().isdisjoint(atom.variables) and (candidates := atom.candidates(context)):
+                table = crossed(table, [candidates], context.budget)
+                continue
+            elif not rest and all(name in needed or is_constant(name) for name in (*table.columns, *atom.variables)):
+                table = atom.first_rows(table, context, limit)
             else:
-                table, remaining = (
-                    self._narrowed(step.atom.extend(table, context), step.needed, context),
-                    step.remaining,
-                )
+                table = atom.extend(table, context)
+            table, remaining = self._narrowed(table, needed, context), rest
         return table
 
     def _join_in_batches(self, table: Table, remaining: tuple[Atom, ...], context: Context, limit: int) -> Table:
+        """Growing slices of the table, each joined to the end, until there are enough rows."""
         found, start, size = Table({}, 0), 0, _FIRST_BATCH
         while start < table.size and found.size < limit:
-            batch = self._join(table.slice(start, start + size), remaining, context, limit)
+            # Once the first rows have proved too few, a slice is not worth slicing again.
+            batch = self._join(table.slice(start, start + size), remaining, context, None if start else limit)
             found = concatenate([found, batch.select(self.variables)], context.budget)
             found = found.distinct() if self._names is None else found
             start, size = start + size, 4 * size

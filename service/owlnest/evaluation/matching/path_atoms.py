@@ -1,10 +1,11 @@
 """Atoms that are answered by running an automaton."""
 
+import sys
+
 import numpy as np
 
 from owlnest.automata.nfa import Nested
 from owlnest.evaluation.matching.atom import SAMPLE_SIZE, Atom, Context, crossed, extended
-from owlnest.evaluation.matching.class_atoms import Among
 from owlnest.evaluation.table import Table, has_match, reserve_rows
 from owlnest.graph.arrays import Ids, expand_runs
 from owlnest.graph.grouping import group_rows
@@ -30,22 +31,23 @@ class Reaches(Atom):
             Walk(run.table, model.tbox.roles, run.starts, run.ends, backward=backward) for backward in (False, True)
         )
 
-    def opening(self, table: Table, context: Context) -> Atom | None:
-        if not table.columns.keys().isdisjoint(self.variables):
-            return None
+    def candidates(self, context: Context) -> tuple[Variable, Ids]:
         starts = [context.searcher.starts(walk) for walk in self._walks]
         side = min((0, 1), key=lambda side: len(starts[side]))
-        return Among(self.variables[side], starts[side])
+        return self.variables[side], starts[side]
 
     def extend(self, table: Table, context: Context) -> Table:
-        if opening := self.opening(table, context):
-            table = opening.extend(table, context)
+        return self.first_rows(table, context, sys.maxsize)
+
+    def first_rows(self, table: Table, context: Context, count: int) -> Table:
+        if table.columns.keys().isdisjoint(self.variables):
+            table = crossed(table, [self.candidates(context)], context.budget)
         bound = [side for side in (0, 1) if self.variables[side] in table.columns]
         if len(bound) == 2:
             return self._filter(table, context)
         start, end = self.variables[bound[0]], self.variables[1 - bound[0]]
         groups, firsts = _grouped(table.columns[start])
-        rows, targets = context.searcher.targets(self._walks[bound[0]], table.columns[start][firsts])
+        rows, targets = context.searcher.targets(self._walks[bound[0]], table.columns[start][firsts], enough=count)
         if len(firsts) < table.size:
             offsets = np.searchsorted(rows, np.arange(len(firsts) + 1, dtype=np.int32))
             reserve_rows(context.budget, int(np.diff(offsets)[groups].sum()), len(table.columns) + 1)

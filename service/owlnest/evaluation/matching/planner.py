@@ -1,6 +1,6 @@
 """From clauses to joins, under either reading of a pattern: SPARQL's bag of rows, or the set of certain answers."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from owlnest.evaluation.matching.joins import Conjunction, Union
 from owlnest.evaluation.matching.path_atoms import Reaches
 from owlnest.evaluation.matching.unnamed import UnnamedAnalysis
 from owlnest.graph.arrays import as_ids
+from owlnest.graph.edges import forward
 from owlnest.limits import Budget
 from owlnest.reasoning.entailed import Entailed
 from owlnest.reasoning.rewriting import Rewriting, Run, rewrite
@@ -26,6 +27,8 @@ class _Question(NamedTuple):
     """Those that are asked for. All others, constants aside, are existential."""
     loose: Set[Variable]
     """The existential variables that may be unnamed."""
+    covered: Mapping[Clause, frozenset[int]]
+    """For a clause with a variable predicate, the values of that variable which other questions deal with."""
 
     def is_existential(self, name: Variable) -> bool:
         return name not in self.variables and not is_constant(name)
@@ -38,7 +41,7 @@ class Planner:
         self.atoms = AtomChooser(entailed, budget)
         self.sees_unnamed = False
         """Whether anything planned so far lets unnamed objects play a part."""
-        self._model, self._budget = entailed.model, budget
+        self._model, self._predicates, self._budget = entailed.model, entailed.predicates, budget
         self._analysis = UnnamedAnalysis(entailed)
 
     def bag(self, clauses: Iterable[Clause], variables: Iterable[Variable]) -> Conjunction:
@@ -48,7 +51,7 @@ class Planner:
     def answers(self, clauses: Iterable[Clause], variables: Iterable[Variable], *, unnamed: bool) -> Conjunction:
         """Each answer once. With `unnamed`, paths and the variables not listed range over unnamed objects too."""
         parts = [part for clause in clauses for part in split(clause, self.atoms.fresh)]
-        question = _Question(parts, tuple(variables), set())
+        question = _Question(parts, tuple(variables), set(), {})
         if unnamed:
             existential = {name: around for name, around in mentions_of(parts).items() if question.is_existential(name)}
             loose = {name for name, around in existential.items() if self._analysis.may_be_unnamed(name, around)}
@@ -73,8 +76,8 @@ class Planner:
         self._budget.check()
         loose = question.loose
         for clause in question.clauses:
-            if isinstance(clause.path, Variable) and not loose.isdisjoint(clause.ends):
-                return self._by_predicate(question, clause, clause.path)
+            if clause not in question.covered and (special := self._special_predicates(question, clause)):
+                return self._by_predicate(question, clause, special, unnamed)
 
         def worth_folding(name: Variable, around: list[Clause]) -> bool:
             # Among named objects a join is better, unless it would list pairs only to throw one side away.
@@ -82,7 +85,13 @@ class Planner:
             return name in loose or (question.is_existential(name) and (searched or len(around) == 1))
 
         clauses = fold(question.clauses, worth_folding)
-        atoms = [self._atom(clause, unnamed) for clause in clauses if loose.isdisjoint(clause.ends)]
+        atoms = [
+            self.atoms.any_edge(clause, question.covered[clause])
+            if clause in question.covered
+            else self._atom(clause, unnamed)
+            for clause in clauses
+            if loose.isdisjoint(clause.ends)
+        ]
         atoms += [self._rewritten(component, loose) for component in components(clauses, loose)]
         return Conjunction(atoms, question.variables, None)
 
@@ -91,16 +100,31 @@ class Planner:
         self.sees_unnamed |= unnamed
         return self.atoms.atom(clause, unnamed=unnamed)
 
-    def _by_predicate(self, question: _Question, clause: Clause, predicate: Variable) -> Conjunction:
-        """Either the clause joins named objects, or its predicate is one of the few that unnamed objects have."""
+    def _special_predicates(self, question: _Question, clause: Clause) -> frozenset[int]:
+        """The values of a variable predicate that need a plan each: those that unnamed objects can have, if an end may
+        be unnamed, and those that are searched for, if folding may spare listing their pairs."""
+        if not isinstance(clause.path, Variable):
+            return frozenset()
+        special = set(self._analysis.predicates() if question.loose & set(clause.ends) else ())
+        if any(map(question.is_existential, clause.ends)):
+            special |= {name for name in self._predicates if forward(name) in self._model.tbox.roles.composite}
+        return frozenset(special)
+
+    def _by_predicate(self, question: _Question, clause: Clause, special: frozenset[int], unnamed: bool) -> Conjunction:
+        """Either the clause's predicate is one of the special ones, or the clause is an edge between named objects."""
+        predicate = clause.path
+        assert isinstance(predicate, Variable)
         constants = (name for name in mentions_of(question.clauses) if is_constant(name))
         shared = tuple(dict.fromkeys([*question.variables, *constants]))
-        options = [self._answers(_Question(question.clauses, shared, question.loose - set(clause.ends)), unnamed=True)]
-        for number in self._analysis.predicates():
+        rest = _Question(
+            question.clauses, shared, question.loose - set(clause.ends), {**question.covered, clause: special}
+        )
+        options = [self._answers(rest, unnamed)]
+        for number in sorted(special):
             link = Link(self._model.terms.text(number))
             fixed = [each._replace(path=link) if each.path == predicate else each for each in question.clauses]
             value = Among(predicate, self._model.names.of(as_ids([number])))
-            options.append(self.answers(fixed, shared, unnamed=True).plus([value]))
+            options.append(self.answers(fixed, shared, unnamed=unnamed).plus([value]))
         return Conjunction([Union(options, shared, distinct=True)], question.variables, None)
 
     def _rewritten(self, clauses: list[Clause], loose: Set[Variable]) -> Atom:

@@ -1,0 +1,48 @@
+"""Subclasses and subproperties are answered as entailed."""
+
+import pytest
+
+from tests.knowledge import answers, some
+
+DEFINED = f""":Parent owl:equivalentClass {some(":child")} . :Mother rdfs:subClassOf {some(":son", ":Male")} .
+    :son rdfs:subPropertyOf :child . :Impossible rdfs:subClassOf :Mother ; owl:disjointWith :Parent ."""
+
+
+def named(turtle, pattern):
+    return answers(turtle, f"SELECT ?x {{ {pattern} FILTER isIRI(?x) }}")
+
+
+def test_a_subclass_follows_from_definitions():
+    assert named(DEFINED, "?x rdfs:subClassOf :Parent") == ["Impossible", "Mother", "Parent"]
+    assert named(DEFINED, ":Mother rdfs:subClassOf+ ?x") == ["Mother", "Parent"]
+    assert named(DEFINED, "?x rdfs:subClassOf owl:Nothing") == ["Impossible"]
+
+
+def test_owl_thing_is_above_every_class_when_asked_for():
+    assert named(DEFINED, "?x rdfs:subClassOf owl:Thing") == ["Impossible", "Male", "Mother", "Parent"]
+
+
+def test_a_cycle_of_inclusions_is_an_equivalence():
+    assert named(":A rdfs:subClassOf :B . :B rdfs:subClassOf :A .", ":A owl:equivalentClass ?x") == ["A", "B"]
+
+
+@pytest.mark.parametrize(
+    "axioms",
+    [
+        ":p owl:inverseOf :i . :i rdfs:subPropertyOf [ owl:inverseOf :goal ] .",
+        f":p rdfs:range {some(':q')} . :goal owl:propertyChainAxiom ( :p :q [ owl:inverseOf :q ] ) .",
+        ":r a owl:ReflexiveProperty . :goal owl:propertyChainAxiom ( :r :p ) .",
+        f":f a owl:FunctionalProperty . :p rdfs:subPropertyOf :f ; rdfs:domain {some(':goal')} ."
+        " :goal rdfs:subPropertyOf :f .",
+    ],
+)
+def test_a_subproperty_follows_from_inverses_chains_and_counting(axioms):
+    assert named(axioms, "?x rdfs:subPropertyOf :goal") == ["goal", "p"]
+
+
+def test_only_named_classes_show_as_types_of_named_and_unnamed_objects():
+    turtle = f"{DEFINED} :eve a :Mother ."
+    assert answers(turtle, "SELECT ?c { :eve a ?c }") == ["Mother", "Parent"]
+    assert answers(turtle, "SELECT ?c { :eve :child [ a ?c ] }") == ["Male"]
+    assert answers(turtle, "SELECT ?x { :Male ^a/^:child ?x }") == ["eve"]
+    assert answers(turtle, "SELECT DISTINCT ?c { [] a ?c }") == ["Male", "Mother", "Parent"]
