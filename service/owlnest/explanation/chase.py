@@ -7,7 +7,7 @@ has derived that. Equal objects stay apart and copy from each other, so a proof 
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from owlnest.graph.edges import forward, inverse
 from owlnest.graph.vocabulary import OWL, RDF, is_literal, literal_parts
 from owlnest.limits import Budget
 from owlnest.ontology import rules as nf
-from owlnest.ontology.rules import LITERAL, THING, TOP
+from owlnest.ontology.rules import BOTTOM, LITERAL, THING, TOP
 from owlnest.ontology.values import value_of
 from owlnest.reasoning.individuals import is_about_individuals
 from owlnest.reasoning.model import Model
@@ -48,6 +48,20 @@ class Proof:
     facts: tuple[Fact, ...] = ()
 
 
+def unfolded(proofs: Iterable[Proof], skips: Callable[[Proof], bool] = lambda _: False) -> list[Proof]:
+    """The proofs and all that they rest on, premises first."""
+    ordered: list[Proof] = []
+    stack, seen = [(proof, False) for proof in proofs][::-1], set[Proof]()
+    while stack:
+        proof, finished = stack.pop()
+        if finished:
+            ordered.append(proof)
+        elif proof not in seen:
+            seen.add(proof)
+            stack += [(proof, True), *((premise, False) for premise in proof.premises[::-1] if not skips(premise))]
+    return ordered
+
+
 class Along(NamedTuple):
     """A made-up class: wherever the route leads from a member is in `cls`."""
 
@@ -73,6 +87,7 @@ class Chase:
         self._class_watchers: defaultdict[tuple[Term, int], list[Callable[[Proof], None]]] = defaultdict(list)
         self._edge_watchers: defaultdict[tuple[Term, int], list[Callable[[Term, Proof], None]]] = defaultdict(list)
         self._rivals: defaultdict[Hashable, dict[Term, tuple[Proof, ...]]] = defaultdict(dict)
+        self._implications: defaultdict[int, list[nf.Implication]] = defaultdict(list)
         self._by_class: defaultdict[int, list[nf.Rule]] = defaultdict(list)
         self._by_role: defaultdict[int, list[nf.Rule]] = defaultdict(list)
         self._given: defaultdict[int, dict[int, tuple[nf.Rule, ...]]] = defaultdict(dict)
@@ -133,9 +148,15 @@ class Chase:
                 self._by_role[role].append(rule)
             case nf.AtMost(count=1, role=role) | nf.Loop(role=role):
                 self._by_role[role].append(rule)
-            case nf.Implication() | nf.Existential() | nf.Universal() | nf.Reflexive() | nf.Key():
+            case nf.Implication(premises):
+                for premise in premises:
+                    self._implications[premise].append(rule)
+            case nf.Existential() | nf.Universal() | nf.Reflexive() | nf.Key():
                 for premise in needs:
                     self._by_class[premise].append(rule)
+            case nf.Disjoint(classes):
+                for cls in classes:
+                    self._by_class[cls].append(rule)
             case nf.Different(individuals):
                 for name in individuals:
                     self._given[name].setdefault(THING, (rule,))
@@ -143,13 +164,13 @@ class Chase:
     def _apply(self, term: Term, rule: nf.Rule) -> None:
         known = self.classes[term]
         match rule:
-            case nf.Implication(premises, conclusion) if premises <= known.keys():
-                self._derive(term, conclusion, Proof(term, tuple(known[cls] for cls in premises), (rule,)))
+            case nf.Disjoint(classes) if len(shared := classes & known.keys()) > 1:
+                self._derive(term, BOTTOM, Proof(term, tuple(known[cls] for cls in shared), (rule,)))
             case nf.Existential():
                 self.demanded.append((term, rule))
             case nf.Universal(premise, role, conclusion):
-                premise_proofs = () if premise == TOP else (known[premise],)
-                self._derive(term, Along((Leg(role),), conclusion), Proof(term, premise_proofs, (rule,)))
+                proof = Proof(term, () if premise == TOP else (known[premise],), (rule,))
+                self._push(term, Along((Leg(role),), conclusion), proof)
             case nf.Reflexive(premise, role):
                 self._connect(term, role, term, Proof(term, (known[premise],), (rule,)))
             case nf.Loop(role):
@@ -166,20 +187,23 @@ class Chase:
             self._derive(child, cls, proof)
         if child.parent is not None and child.rule:
             self._connect(child.parent, child.rule.role, child, proof)
+            self._when(child, BOTTOM, partial(self._derive, child.parent, BOTTOM))
 
     def _push(self, term: Term, along: Along, proof: Proof) -> None:
         """A(x), A ⊑ ∀r.B, a walk from x to y that entails r(x, y)  ⟹  B(y)"""
 
-        def cross(rest: Along, neighbour: Term, edge: Proof) -> None:
-            self._derive(neighbour, rest, Proof(neighbour, (edge, proof)))
-
-        for cls in () if along.route else (along.cls, THING):
-            self._derive(term, cls, proof)
         for role, rules, route in self._walks.turns(along.route):
             if role is None:
-                self._derive(term, Along(route, along.cls), Proof(term, (proof,), rules))
+                self._arrive(route, along.cls, term, Proof(term, (proof,), rules))
             else:
-                self._each_neighbour(term, role, partial(cross, Along(route, along.cls)))
+                self._each_neighbour(term, role, partial(self._cross, route, along.cls, proof))
+
+    def _cross(self, route: Route, cls: int, before: Proof, neighbour: Term, edge: Proof) -> None:
+        self._arrive(route, cls, neighbour, Proof(neighbour, (edge, before)))
+
+    def _arrive(self, route: Route, cls: int, term: Term, proof: Proof) -> None:
+        for each in [Along(route, cls)] if route else [cls, THING]:
+            self._derive(term, each, proof)
 
     def _loop(self, term: Term, rule: nf.Loop, neighbour: Term, edge: Proof) -> None:
         if neighbour == term:
@@ -231,13 +255,17 @@ class Chase:
         if isinstance(cls, Along):
             self._push(term, cls, proof)
             return
+        for implication in self._implications.get(cls, ()):
+            if implication.conclusion not in known and known.keys() >= implication.premises:
+                premises = tuple(known[premise] for premise in implication.premises)
+                self._derive(term, implication.conclusion, Proof(term, premises, (implication,)))
         for rule in self._by_class.get(cls, ()):
             self._apply(term, rule)
         for watcher in self._class_watchers.pop((term, cls), ()):
             watcher(proof)
         for twin, equality in self._twins.get(term, {}).items():
             self._derive(twin, cls, Proof(twin, (proof, equality)))
-        if (individual := self._tbox.nominals.get(cls, term)) != term and isinstance(individual, int):
+        if cls in self._tbox.nominals and (individual := self._tbox.nominals[cls]) != term:
             self.meet(individual)
             self._connect(term, self.same_as, individual, proof)
         if cls in self._tbox.data_ranges.classes and isinstance(term, Unnamed):

@@ -1,12 +1,14 @@
 """From the rules and facts of a proof to what the user wrote."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence, Set
 from functools import cached_property
 
+from owlnest.explanation.chase import Fact, Proof
 from owlnest.explanation.model import Citation
 from owlnest.explanation.wording import Wording
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.dataset import Dataset
+from owlnest.graph.edges import Triples
 from owlnest.graph.vocabulary import OWL, RDF, RDFS
 from owlnest.ontology import axioms as ax
 from owlnest.ontology.axioms import Statement, Triple
@@ -31,16 +33,21 @@ class Sources:
         ]
         """The declarations that change what an axiom means."""
 
-    def of_facts(self, facts: object) -> list[Assertion]:
+    def of_proofs(self, proofs: Sequence[Proof], cited: Collection[Assertion] = ()) -> list[Assertion]:
+        facts = self.of_facts([fact for proof in proofs for fact in proof.facts])
+        rules = dict.fromkeys(rule for proof in proofs for rule in proof.rules)
+        return list(dict.fromkeys([*facts, *self.of_rules(rules, set(facts), cited)]))
+
+    def of_facts(self, facts: Triples | Sequence[Fact]) -> list[Assertion]:
         """For rows of three term numbers. A triple that spells part of an axiom stands for all of it."""
         texts = self.dataset.terms.text_list(as_ids(facts).ravel())
         triples = zip(texts[::3], texts[1::3], texts[2::3], strict=True)
         return [self._statements.get(triple, triple) for triple in triples]
 
-    def of_rules(self, rules: Iterable[Rule], cited: Collection[Assertion]) -> list[Assertion]:
+    def of_rules(self, rules: Iterable[Rule], needed: Set[Assertion], cited: Collection[Assertion]) -> list[Assertion]:
         """An axiom for each rule. Where axioms share a rule, one that is needed anyway goes first."""
         options = [sources for rule in rules if (sources := self.tbox.sources[rule])]
-        chosen = {sources[0] for sources in options if len(sources) == 1}
+        chosen = {*needed, *(sources[0] for sources in options if len(sources) == 1)}
         found: list[Assertion] = []
         for sources in options:
             found.append(source := max(sources, key=lambda each: (each in chosen, each in cited)))
@@ -66,9 +73,10 @@ class Sources:
         if assertion not in self._citations:
             triples, wording = self.triples(assertion), self.wording
             text = wording.axiom(assertion.axiom) if isinstance(assertion, Statement) else wording.triple(assertion)
-            subject, predicate, value = self.dataset.terms.ids(triples[0]).tolist()
+            numbered = (tuple(self.dataset.terms.ids(triple).tolist()) for triple in triples)
+            file = next(filter(None, map(self.dataset.origin, numbered)), None)
             lines = "".join(f"{' '.join(triple)} .\n" for triple in triples)
-            self._citations[assertion] = Citation(text, lines, self.dataset.origin((subject, predicate, value)))
+            self._citations[assertion] = Citation(text, lines, file)
         return self._citations[assertion]
 
     @cached_property

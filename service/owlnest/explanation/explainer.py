@@ -14,7 +14,7 @@ from owlnest.evaluation.scope import Scope
 from owlnest.evaluation.table import UNIT
 from owlnest.explanation.answers import row_for
 from owlnest.explanation.citations import Assertion, Sources
-from owlnest.explanation.model import Explanation, Witness
+from owlnest.explanation.model import Explanation
 from owlnest.explanation.outline import Outline
 from owlnest.explanation.proving import UntracedError
 from owlnest.explanation.rows import Match, Row, matches_behind
@@ -76,10 +76,9 @@ class Explainer:
             if pattern.triples:
                 outline.add(pattern)
         automata, rewritings = tuple(outline.automata()), outline.rewritings
-        message = f"Automata: {len(automata)}. Rewritings: {len(rewritings)}"
-        message += (
-            f", of which the first {_LISTED_REWRITINGS} are listed." * (len(rewritings) > _LISTED_REWRITINGS) or "."
-        )
+        message = "These are the query's automata and rewritings. Give one of its rows to see why that holds."
+        if len(rewritings) > _LISTED_REWRITINGS:
+            message += f" Of {len(rewritings)} rewritings, the first {_LISTED_REWRITINGS} are listed."
         return Explanation(None, message, automata, tuple(rewritings[:_LISTED_REWRITINGS]))
 
     def _witnessed(self, outline: Explanation, row: Row, matches: Iterable[Match]) -> Explanation:
@@ -92,11 +91,8 @@ class Explainer:
             graph = self.graph(self._default, True) if name is None else self.graph(frozenset({name}), False)
             return Tracer(*graph, terms, self._wording, budget)
 
-        witnesses = tuple(
-            Witness(self._wording.atom(triple), testimony.steps(claims))
-            for pattern, values, graph in matches
-            for triple, claims in tracer(graph).claims(pattern, values)
-        )
+        atoms = [atom for pattern, values, graph in matches for atom in tracer(graph).claims(pattern, values)]
+        witnesses = testimony.witnesses(atoms)
         facts, axioms = sources.cite(testimony.cited)
         message = " ".join([self._affirmation(row), *self._unexplained()])
         objects = tuple(testimony.objects.values())
@@ -105,15 +101,15 @@ class Explainer:
     def _inclusion(self, sources: Sources, triple: Triple) -> list[Assertion]:
         """What an entailed triple of the class or property hierarchy follows from."""
         dataset, budget = self.scope.dataset, self.scope.budget
-        if dataset.edges.contains(ids := dataset.terms.ids(triple).reshape(1, 3))[0]:
-            return sources.of_facts(ids)
+        ids = dataset.terms.ids(triple).reshape(1, 3)
+        asserted = sources.of_facts(ids[dataset.edges.contains(ids)])
         pattern = Bgp((TriplePattern(triple[0], Link(triple[1]), triple[2]),))
 
         def holds(model: Model) -> bool:
             matcher = PatternMatcher(MatchedGraph(model), model.terms.overlay(), budget, unnamed=False)
             return matcher.match(pattern, UNIT).size > 0
 
-        *_, fewest = Support(self.reasoner, sources, budget).narrowing(ids[0, ::2].copy(), holds)
+        *_, fewest = Support(self.reasoner, sources, budget).narrowing(holds, ids[0, ::2].copy(), asserted)
         return fewest
 
     def _affirmation(self, row: Row) -> str:

@@ -30,9 +30,10 @@ class Automaton:
 
 @dataclass(frozen=True)
 class Rewriting:
-    """One way to match a basic graph pattern over named objects alone. Its answers are those of all its rewritings."""
+    """One way to match a pattern. Its answers are those of all its rewritings together."""
 
     pattern: str
+    """A basic graph pattern, or in braces a part of its rewriting that unnamed objects hold together."""
     atoms: tuple[str, ...]
     """All must hold. `?x A1[0→2] ?y` is a run of A1 from state 0 at ?x to state 2 at ?y."""
 

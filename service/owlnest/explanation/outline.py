@@ -8,10 +8,10 @@ from owlnest.evaluation.matching import MatchedGraph
 from owlnest.evaluation.matching.clauses import Clause, clause_of, components, is_constant, mentions_of, term_of
 from owlnest.evaluation.matching.folding import fold
 from owlnest.evaluation.matching.unnamed import UnnamedAnalysis
+from owlnest.explanation.markers import RecallingCompiler
 from owlnest.explanation.model import Automaton, Rewriting, Transition
 from owlnest.explanation.placement import Component
 from owlnest.explanation.runs import Unravelling
-from owlnest.explanation.tracing import RecallingCompiler
 from owlnest.explanation.wording import Wording
 from owlnest.graph.arrays import NO_TERM
 from owlnest.graph.edges import is_inverse, predicate_of
@@ -85,6 +85,8 @@ class Outline:
             return " ".join(map(self._node, (source, path, target)))
         if isinstance(path, IsA) and source == target:
             return f"{self._node(source)} a {self._wording.term(path.cls)}"
+        if clause.is_condition:
+            return f"{self._node(source)} passes {self._wording.path(path)}"
         return f"{self._node(source)} {self._wording.path(path)} {self._node(target)}"
 
     def _run(self, run: Run) -> str:

@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owlnest.automata.nfa import Automaton
+from owlnest.automata.nfa import Automaton, Nested
 from owlnest.automata.state_sets import states_of
 from owlnest.evaluation.matching.atom import Context
 from owlnest.evaluation.matching.class_atoms import OfKind
-from owlnest.evaluation.matching.clauses import Clause
+from owlnest.evaluation.matching.clauses import Clause, components, mentions_of
+from owlnest.evaluation.matching.folding import fold
 from owlnest.evaluation.matching.joins import Conjunction
 from owlnest.evaluation.matching.path_atoms import Reaches
 from owlnest.evaluation.scope import Matcher
+from owlnest.explanation.markers import Pin, Pinned, RecallingCompiler
 from owlnest.explanation.proving import UntracedError
 from owlnest.explanation.rows import Row, as_table, row_at
 from owlnest.explanation.runs import Descendant, Spot, Unravelling
 from owlnest.reasoning.refinement import RefinedTypes
 from owlnest.reasoning.rewriting import Rewriting, Run, all_rewritings, lifted
-from owlnest.sparql.patterns import Bgp, Variable
+from owlnest.sparql.patterns import Bgp, Variable, subpaths
 
 
 def with_named_values(pattern: Bgp, row: Row, matcher: Matcher) -> Row:
@@ -30,6 +32,30 @@ def with_named_values(pattern: Bgp, row: Row, matcher: Matcher) -> Row:
             if rows.size:
                 row, loose = row_at(rows, 0), loose - tried
     return row
+
+
+def with_unnamed_values(
+    clauses: list[Clause], named: Row, compiler: RecallingCompiler, world: Unravelling
+) -> dict[Variable, Spot]:
+    """Rewriting places the variables that cannot be folded away. Runs of the folded paths then pass the others."""
+    spots: dict[Variable, Spot] = dict(named)
+    loose = mentions_of(clauses).keys() - named.keys()
+    pins = (Clause(variable, Pinned(variable.name), variable) for variable in sorted(loose))
+    folded = fold([*clauses, *pins], lambda variable, _: variable in loose)
+    automata = {each: compiler.compile(each.path) for each in folded if not isinstance(each.path, Variable)}
+    for group in components(folded, loose):
+        spots |= _by_rewriting(Component.of({each: automata[each] for each in group}, loose, world), named, world)
+    runs: list[tuple[Automaton, Spot, Spot | None]] = [
+        (automaton, spots[each.source], spots[each.target]) for each, automaton in automata.items()
+    ]
+    for automaton, source, target in runs:
+        has_pins = any(isinstance(part, Pinned) for part in subpaths(compiler.path_of(automaton)))
+        for move in world.run(automaton, source, target) if has_pins else ():
+            if isinstance(move.symbol, Pin):
+                spots[move.symbol.variable] = move.source
+            elif isinstance(move.symbol, Nested):
+                runs.append((move.symbol.automaton, move.source, None))
+    return spots
 
 
 class Component(NamedTuple):
@@ -51,7 +77,7 @@ class Component(NamedTuple):
         return cls(runs, loose, types, [world.kind(root, types) for root in world.roots])
 
 
-def unnamed_values(component: Component, named: Row, world: Unravelling) -> dict[Variable, Spot]:
+def _by_rewriting(component: Component, named: Row, world: Unravelling) -> dict[Variable, Spot]:
     """Match one rewriting over named objects, and undo its steps, each of which moved some variables up an edge."""
     for rewriting in all_rewritings(*component, world.budget):
         if (row := _match(rewriting, component.types, named, world)) is not None:
@@ -61,7 +87,9 @@ def unnamed_values(component: Component, named: Row, world: Unravelling) -> dict
                 moved, types = min(merged), component.types
                 options = world.children(spots[moved]) if moved in rewriting.allowed else _one_of_each(types, world)
                 fitting = (each for each in options if _moves_up(each, earlier, merged, rewriting, types, world))
-                spots |= dict.fromkeys(merged, next(fitting))
+                if (child := next(fitting, None)) is None:
+                    raise UntracedError
+                spots |= dict.fromkeys(merged, child)
                 rewriting = earlier
             return spots
     raise UntracedError

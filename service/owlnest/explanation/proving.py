@@ -5,10 +5,11 @@ are true, and nearly always suffices. The other spreads evenly from all that the
 everything: it finds the equalities and the nominals. Both take one edge at a time, so a hub costs no more than a leaf.
 """
 
+import sys
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
-from itertools import chain, count, zip_longest
+from itertools import chain, zip_longest
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,12 +20,12 @@ from owlnest.graph.arrays import as_ids
 from owlnest.graph.edges import EdgeIndex, inverse, is_inverse, predicate_of
 from owlnest.limits import Budget
 from owlnest.ontology import rules as nf
-from owlnest.ontology.rules import THING, TOP
+from owlnest.ontology.rules import BOTTOM, THING, TOP
 from owlnest.reasoning.model import Model
 from owlnest.reasoning.type_graph import PLAIN, Edge
 
 _BACKWARD_TURNS = 16
-"""For each turn of the search that spreads evenly."""
+"""In one round, which ends with one turn of the search that spreads evenly."""
 
 _Item = TypeVar("_Item", bound=Hashable)
 
@@ -60,22 +61,15 @@ class Prover:
         for rule in model.tbox.rules:
             if isinstance(rule, nf.Implication | nf.Universal | nf.Loop):
                 self._giving[rule.conclusion].append(rule)
+            elif isinstance(rule, nf.Disjoint):
+                self._giving[BOTTOM].append(rule)
 
-    def prove(self, goal: Goal) -> Proof:
-        backward, evenly = _Fair(self._subgoals, [goal]), _Fair(self._around, self._everything())
-        for turn in count(1):
+    def prove(self, goal: Goal, max_rounds: int = sys.maxsize) -> Proof:
+        for _ in self._feeding(goal, max_rounds):
             self._budget.check()
             self.chase.run()
             if proof := self._known(goal):
                 return proof
-            if backward and turn % _BACKWARD_TURNS:
-                if subgoal := backward.advance():
-                    evenly.add(subgoal.term)
-            elif not (backward or evenly or self.chase.demanded):
-                break
-            else:
-                evenly.advance()
-                self._make_a_child()
         raise UntracedError
 
     def mention(self, name: int) -> Proof:
@@ -96,6 +90,20 @@ class Prover:
 
     def asserted_neighbours(self, name: int, role: int) -> list[int]:
         return [other for label in self._roles.subs(role) for other in self._asserted.targets(name, label)]
+
+    def _feeding(self, goal: Goal, max_rounds: int) -> Iterator[None]:
+        """Hand the chase a little at each step, until there is no more."""
+        backward, evenly = _Fair(self._subgoals, [goal]), _Fair(self._around, self._everything())
+        for _ in range(max_rounds):
+            for _ in range(_BACKWARD_TURNS if backward else 0):
+                if subgoal := backward.advance():
+                    evenly.add(subgoal.term)
+                yield
+            if not (backward or evenly or self.chase.demanded):
+                return
+            evenly.advance()
+            self._make_a_child()
+            yield
 
     def _known(self, goal: Goal) -> Proof | None:
         if isinstance(goal, Member):
@@ -125,6 +133,8 @@ class Prover:
             match rule:
                 case nf.Implication(premises) if premises <= true:
                     yield from (Member(term, premise) for premise in premises)
+                case nf.Disjoint(classes) if len(classes & true) > 1:
+                    yield from (Member(term, shared) for shared in classes & true)
                 case nf.Universal(premise, role):
                     yield Member(term, Along((Leg(inverse(role)),), premise))
                 case nf.Loop(role):

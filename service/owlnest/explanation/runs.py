@@ -6,22 +6,29 @@ of child and state of entry, and so stays finite where the tree is not.
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
-from itertools import cycle
+from functools import lru_cache
 from typing import NamedTuple
 
-from owlnest.automata.nfa import Automaton, Step, Symbol
+from owlnest.automata.nfa import Automaton, Nested, Step, Symbol
+from owlnest.automata.state_sets import image, preimage, states_of
+from owlnest.explanation.corridors import corridor
 from owlnest.explanation.proving import UntracedError
-from owlnest.graph.edges import EdgeIndex, inverse
+from owlnest.graph.arrays import padded
+from owlnest.graph.edges import EdgeIndex, inverse, predicate_of
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
+from owlnest.reasoning.programs import Walk
 from owlnest.reasoning.refinement import RefinedTypes, Tables
 from owlnest.reasoning.searching import Searcher, TestWalks
 from owlnest.reasoning.type_graph import PLAIN, Edge
 
 _UP = -1
+_POSITION_BYTES = 256
+_CROWD = 256
+"""So many named nodes in waiting are better searched as arrays."""
 _NO_ROLES: frozenset[int] = frozenset()
 
 
@@ -46,10 +53,6 @@ class Move(NamedTuple):
     roles: frozenset[int]
     """For a step, all that hold from source to target."""
 
-    @property
-    def mirrored(self) -> Move:
-        return Move(self.target, self.symbol, self.source, _inverses(self.roles))
-
 
 class Unravelling:
     """The canonical model, with its trees unravelled as far as they are looked at."""
@@ -58,6 +61,7 @@ class Unravelling:
         self.model, self.tables, self.edges, self.budget = tables.model, tables, edges, budget
         self.searcher = Searcher(TestWalks(tables), edges, terms, budget)
         self.roots = [Descendant(None, 0, Edge(_NO_ROLES, number)) for number in self.model.unnamed_roots]
+        self._node_count = len(terms)
         self._children: dict[tuple[Spot, int], Descendant] = {}
 
     def type_of(self, spot: Spot) -> int:
@@ -85,14 +89,28 @@ class Unravelling:
         return spot.kinds[types]
 
     def run(self, automaton: Automaton, source: Spot, target: Spot | None) -> list[Move]:
-        """A short run to the target, or to anywhere. It is sought from both ends in turn, as either may be a hub."""
-        searches = {False: _Search(self, automaton, source, target, backward=False).attempts()}
-        if target is not None:
-            searches[True] = _Search(self, automaton, target, source, backward=True).attempts()
-        for backward, search in cycle(searches.items()):
-            if (moves := next(search)) is not None:
-                return [move.mirrored for move in reversed(moves)] if backward else moves
-        raise AssertionError("a cycle has no end")
+        """A short run to the target, or to anywhere."""
+        try:
+            return _Search(self, automaton, source, target, None).run()
+        except _CrowdedError:
+            return _Search(self, automaton, source, target, self._corridor(automaton, source, target)).run()
+
+    def _corridor(self, automaton: Automaton, source: Spot, target: Spot | None) -> set[int]:
+        """The named nodes that one run passes. Unnamed ends are first moved up to their roots, as in rewriting."""
+        table = self.tables.test(Nested(automaton)).table if target is None else self.tables.path(automaton)
+        starts, ends, types = states_of([0]), states_of(automaton.finals), table.types
+        kinds = padded(self.searcher.all_kinds(types), self._node_count, PLAIN)
+        while isinstance(source, Descendant) and source.parent is not None:
+            row = table.row(self.kind(source, types), self.budget)
+            starts, source = image(table.crossing(source.edge.roles).up, row.after(starts)), source.parent
+        while isinstance(target, Descendant) and target.parent is not None:
+            row = table.row(self.kind(target, types), self.budget)
+            ends, target = preimage(table.crossing(target.edge.roles).down, row.before(ends)), target.parent
+        if isinstance(source, Descendant) or isinstance(target, Descendant):
+            return set()
+        walk = Walk(table, self.model.tbox.roles, starts, None if target is None else ends)
+        program, of_kind = walk.compiled(self.budget)
+        return corridor(self.edges, program, of_kind[kinds], source, target, self.budget)
 
 
 def lineage(spot: Spot | None) -> list[Descendant]:
@@ -129,47 +147,50 @@ class _Hop(NamedTuple):
 class _Arc(NamedTuple):
     symbol: Symbol
     roles: frozenset[int]
-    """In the direction of search. Empty for a condition."""
+    """Empty for a condition."""
     state: int
+
+
+class _CrowdedError(Exception):
+    pass
 
 
 class _Search:
     def __init__(
-        self, model: Unravelling, automaton: Automaton, start: Spot, goal: Spot | None, *, backward: bool
+        self, world: Unravelling, automaton: Automaton, start: Spot, goal: Spot | None, within: Set[int] | None
     ) -> None:
-        self._model, self._start, self._goal = model, start, goal
-        self._types = model.tables.refined(automaton.node_tests)
-        self._hierarchy = model.model.tbox.roles
+        """It keeps to the named nodes `within`. Without any, it gives up where the data fans out."""
+        self._world, self._start, self._goal, self._within = world, start, goal, within
+        self._finals, self._types = automaton.finals, world.tables.refined(automaton.node_tests)
+        self._hierarchy = world.model.tbox.roles
         self._arcs: defaultdict[int, list[_Arc]] = defaultdict(list)
         for source, symbol, target in automaton.transitions:
-            roles = symbol.roles if isinstance(symbol, Step) else _NO_ROLES
-            self._arcs[target if backward else source].append(
-                _Arc(symbol, _inverses(roles), source) if backward else _Arc(symbol, roles, target)
-            )
-        firsts, self._lasts = (automaton.finals, {0}) if backward else ({0}, set(automaton.finals))
-        self._trail: dict[_Position, _Hop | None] = {(start, state): None for state in firsts}
+            self._arcs[source].append(_Arc(symbol, symbol.roles if isinstance(symbol, Step) else _NO_ROLES, target))
+        self._trail: dict[_Position, _Hop | None] = {(start, 0): None}
         self._towards_goal = {each.parent: each for each in lineage(goal)}
         self._descents: defaultdict[_Visit, list[_Hop]] = defaultdict(list)
         self._ascents: defaultdict[_Visit, list[tuple[_Position, _Arc]]] = defaultdict(list)
 
-    def attempts(self) -> Iterator[list[Move] | None]:
-        """None for each bit of work, and then the run."""
-        agenda = deque(self._trail)
-        while agenda:
-            self._model.budget.reserve(256 * len(self._trail))
-            where, state = position = agenda.popleft()
-            if state in self._lasts and self._goal in (None, where):
-                yield self._moves(position)
-            for reached, hop in self._successors(position):
-                yield None
-                if reached not in self._trail:
-                    self._trail[reached] = hop
-                    agenda.append(reached)
+    def run(self) -> list[Move]:
+        level = list(self._trail)
+        while level:
+            following = []
+            for position in level:
+                self._world.budget.reserve(_POSITION_BYTES * len(self._trail))
+                if position[1] in self._finals and self._goal in (None, position[0]):
+                    return self._moves(position)
+                for reached, hop in self._successors(position):
+                    if reached not in self._trail:
+                        self._trail[reached] = hop
+                        following.append(reached)
+            level = following
+            if self._within is None and sum(isinstance(where, int) for where, _ in level) > _CROWD:
+                raise _CrowdedError
         raise UntracedError
 
     def _successors(self, position: _Position) -> Iterator[tuple[_Position, _Hop]]:
         where, state = position
-        kind = where.kind if isinstance(where, _Visit) else self._model.kind(where, self._types)
+        kind = where.kind if isinstance(where, _Visit) else self._world.kind(where, self._types)
         for arc in self._arcs[state]:
             if isinstance(arc.symbol, Step):
                 yield from self._across(position, arc)
@@ -182,14 +203,22 @@ class _Search:
         match position[0]:
             case int(node):
                 labels = {label for role in arc.roles for label in self._hierarchy.subs(role)}
-                for label in sorted(label for label in labels if label >> 1 in self._model.edges.counts):
+                for label in sorted(label for label in labels if predicate_of(label) in self._world.edges.counts):
                     hop = _Hop(position, arc.symbol, self._hierarchy.supers(label))
-                    yield from (((other, arc.state), hop) for other in self._model.edges.targets(node, label))
+                    yield from (((other, arc.state), hop) for other in self._neighbours(node, label))
             case Descendant(parent, _, edge) if parent is not None and arc.roles & _inverses(edge.roles):
                 yield (parent, arc.state), _Hop(position, arc.symbol, _inverses(edge.roles), _UP)
             case _Visit() as visit:
                 self._ascents[visit].append((position, arc))
                 yield from _returns(self._descents[visit], [(position, arc)])
+
+    def _neighbours(self, node: int, label: int) -> list[int]:
+        others = self._world.edges.targets(node, label)
+        if self._within is not None:
+            return [other for other in others if other in self._within]
+        if len(others) > _CROWD:
+            raise _CrowdedError
+        return others
 
     def _down(self, position: _Position, kind: int, arc: _Arc) -> Iterator[tuple[_Position, _Hop]]:
         onward = None if isinstance(position[0], _Visit) else self._towards_goal.get(position[0])
@@ -198,7 +227,7 @@ class _Search:
                 hop = _Hop(position, arc.symbol, roles, place)
                 if onward and onward.place == place:
                     yield (onward, arc.state), hop
-                visit = _Visit(self._types.child(kind, place, self._model.budget), arc.state)
+                visit = _Visit(self._types.child(kind, place, self._world.budget), arc.state)
                 self._descents[visit].append(hop)
                 yield (visit, arc.state), hop
                 yield from _returns([hop], self._ascents[visit])
@@ -208,7 +237,7 @@ class _Search:
         hops: list[tuple[_Hop, Spot | _Visit]] = []
         open_visits: list[_Hop] = []
         while hop := self._trail[position]:
-            self._model.budget.reserve(256 * len(hops))
+            self._world.budget.reserve(_POSITION_BYTES * len(hops))
             where, state = position
             if open_visits and isinstance(where, _Visit) and state == where.entry:
                 hop = open_visits.pop()
@@ -224,7 +253,7 @@ class _Search:
             elif hop.place == _UP and isinstance(here, Descendant) and here.parent is not None:
                 here = here.parent
             elif hop.place is not None:
-                here = self._model.child(here, hop.place)
+                here = self._world.child(here, hop.place)
             moves.append(Move(source, hop.symbol, here, hop.roles))
         return moves
 
@@ -237,5 +266,6 @@ def _returns(descents: Iterable[_Hop], ascents: list[tuple[_Position, _Arc]]) ->
                 yield (descent.before[0], arc.state), _Hop(position, arc.symbol, upward, _UP, descent)
 
 
+@lru_cache(maxsize=4096)
 def _inverses(roles: frozenset[int]) -> frozenset[int]:
     return frozenset(map(inverse, roles))

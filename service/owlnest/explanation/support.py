@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from owlnest.errors import LimitError
+from owlnest.explanation.chase import unfolded
 from owlnest.explanation.citations import Assertion, Sources
+from owlnest.explanation.proving import Member, Prover, UntracedError
 from owlnest.graph.arrays import Ids, Offsets, as_ids
 from owlnest.graph.edges import EdgeIndex, Triples, forward, predicate_of
 from owlnest.graph.grouping import group_rows, ranks_in_groups
@@ -24,6 +26,7 @@ from owlnest.reasoning.reasoner import Reasoner, with_reasoning_terms
 
 _FEW_FACTS = 64
 _RINGS = 4
+_PROOF_ROUNDS = 300
 
 
 class Clash(NamedTuple):
@@ -42,29 +45,45 @@ class Support:
         suspects = model.names.names(model.members_of(nf.BOTTOM)[:1])[1]
         found: Sequence[Assertion] = ()
         try:
-            for smaller in self.narrowing(suspects, lambda model: not model.consistent):
+            guess = self._proven_clash(int(suspects[0])) if len(suspects) else []
+            for smaller in self.narrowing(lambda model: not model.consistent, suspects, guess):
                 found = smaller
         except LimitError:
             return Clash(found, minimal=False)
         return Clash(found, minimal=True)
 
-    def narrowing(self, near: Ids, holds: Callable[[Model], bool]) -> Iterator[list[Assertion]]:
+    def narrowing(self, holds: Callable[[Model], bool], near: Ids, guess: list[Assertion]) -> Iterator[list[Assertion]]:
         """Ever smaller sets in whose model the test holds, as it does in that of all. The last is minimal.
 
-        The facts that matter are sought around the nodes `near` first.
+        If the guess does not suffice, the facts that matter are sought around the nodes `near` first.
         """
-        facts = self._few_facts(near, lambda some: holds(self._reasoner.over(EdgeIndex.of(some), self._budget).model))
-        tbox = self._sources.tbox
-        for statements in (_triggered(tbox, facts), tbox.ontology.statements):
-            assertions = list(dict.fromkeys([*self._sources.of_facts(facts), *statements]))
-            if holds(self._model_of(assertions)):
-                break
+        assertions = next(each for each in self._candidates(holds, near, guess) if holds(self._model_of(each)))
         yield assertions
 
         def chosen(places: Offsets) -> list[Assertion]:
             return [assertions[place] for place in places]
 
         yield from map(chosen, _shrinking(len(assertions), lambda places: holds(self._model_of(chosen(places)))))
+
+    def _proven_clash(self, name: int) -> list[Assertion]:
+        """A chase is quick to find what puts one individual in owl:Nothing, but knows nothing of clashing pairs."""
+        try:
+            proof = Prover(self._reasoner.model, self._edges, self._budget).prove(
+                Member(name, nf.BOTTOM), _PROOF_ROUNDS
+            )
+        except UntracedError:
+            return []
+        return self._sources.of_proofs(unfolded([proof]))
+
+    def _candidates(
+        self, holds: Callable[[Model], bool], near: Ids, guess: list[Assertion]
+    ) -> Iterator[list[Assertion]]:
+        yield guess
+        facts = self._few_facts(near, lambda some: holds(self._reasoner.over(EdgeIndex.of(some), self._budget).model))
+        tbox = self._sources.tbox
+        for statements in (_triggered(tbox, facts), tbox.ontology.statements):
+            yield list(dict.fromkeys([*self._sources.of_facts(facts), *statements]))
+        yield self._sources.of_facts(self._edges.triples())
 
     def _few_facts(self, near: Ids, suffice: Callable[[Triples], bool]) -> Triples:
         """Under the whole ontology, which then need not be translated again and again."""

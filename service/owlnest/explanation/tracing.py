@@ -1,31 +1,28 @@
 """From a matching row to what each of its atoms claims, step by step, with a proof of each claim."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
-from owlnest.automata.nfa import Automaton, Builder, InClass, IsTerm, Nested, Step
-from owlnest.automata.paths import PathCompiler
+from owlnest.automata.nfa import InClass, IsTerm, Nested
 from owlnest.evaluation.matching import MatchedGraph, PatternMatcher
-from owlnest.evaluation.matching.clauses import clause_of, components, is_constant, term_of
-from owlnest.explanation.chase import Proof, Term
-from owlnest.explanation.placement import Component, unnamed_values, with_named_values
+from owlnest.evaluation.matching.clauses import clause_of, is_constant, term_of
+from owlnest.explanation.chase import Proof, Term, Unnamed
+from owlnest.explanation.markers import Border, Detour, MarkingVocabulary, RecallingCompiler
+from owlnest.explanation.placement import with_named_values, with_unnamed_values
 from owlnest.explanation.proving import Member, Prover, Related, UntracedError
 from owlnest.explanation.rows import Row
 from owlnest.explanation.runs import Descendant, Move, Spot, Unravelling, lineage
 from owlnest.explanation.wording import Wording
 from owlnest.graph.arrays import as_ids
-from owlnest.graph.edges import EdgeIndex, forward, inverse, is_inverse, predicate_of
+from owlnest.graph.edges import EdgeIndex, forward, is_inverse, predicate_of
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, RDF
 from owlnest.limits import Budget
 from owlnest.ontology.axioms import Triple
 from owlnest.ontology.rules import THING, TOP
-from owlnest.reasoning.entailed import ModelVocabulary
 from owlnest.reasoning.refinement import Tables
-from owlnest.reasoning.type_graph import CHILD
-from owlnest.sparql.patterns import Bgp, Link, Path, TriplePattern, Variable
+from owlnest.sparql.patterns import Bgp, Link, TriplePattern, Variable
 
 
 class Claim(NamedTuple):
@@ -42,27 +39,6 @@ class Claim(NamedTuple):
     """Set for an edge of the class or property hierarchy, which the chase does not derive."""
 
 
-@dataclass(frozen=True, slots=True)
-class _Border(InClass):
-    """A test that always holds, at one end of the moves that make up one triple."""
-
-    predicate: int
-    at_subject: bool
-
-
-class _BorderedVocabulary(ModelVocabulary):
-    def link(self, predicate: int) -> Automaton:
-        first, last = (Automaton.of(_Border(TOP, predicate, at_subject)) for at_subject in (True, False))
-        builder = Builder(self._budget)
-        builder.chain(builder.START, [first, super().link(predicate), last], builder.END)
-        return builder.build()
-
-
-class RecallingCompiler(PathCompiler):
-    def path_of(self, automaton: Automaton) -> Path:
-        return next(path for path, compiled in self._compiled.items() if compiled is automaton)
-
-
 class Tracer:
     """Traces the patterns that were matched in one graph."""
 
@@ -73,7 +49,7 @@ class Tracer:
         self._terms, self._wording, self._budget = terms, wording, budget
         self._matcher = PatternMatcher(graph, terms, budget, unnamed=graph.model.reasons)
         self._prover = Prover(graph.model, asserted, budget)
-        self._vocabulary = _BorderedVocabulary(graph.entailed, budget, unnamed=True)
+        self._vocabulary = MarkingVocabulary(graph.entailed, budget, unnamed=True)
         self._compiler = RecallingCompiler(self._vocabulary, budget)
         self._descendants: dict[Descendant, Term] = {}
 
@@ -88,19 +64,15 @@ class Tracer:
         world = Unravelling(Tables(self._model), edges, self._terms, self._budget)
 
         named = {variable: self._model.names.of_one(name) for variable, name in names.items()}
-        spots: dict[Variable, Spot] = dict(named)
-        for group in components(clauses, loose := pattern.existential - names.keys()):
-            spots |= unnamed_values(Component.of({each: automata[each] for each in group}, loose, world), named, world)
+        spots = with_unnamed_values(clauses, named, self._compiler, world)
         for triple, clause in zip(pattern.triples, clauses, strict=True):
             source, target = (names[end] if end in names else self._term(spots[end], world) for end in clause.ends)
             moves = world.run(automata[clause], spots[clause.source], spots[clause.target])
             claims = self._along(moves, source, target, world)
-            if not _rests_on_data(claims) and (not claims or not any(map(is_constant, clause.ends))):
-                claims.insert(0, self._existence(source, needed=not any(map(is_constant, clause.ends))))
+            between_variables = not any(map(is_constant, clause.ends))
+            if not claims or (between_variables and not _rests_on_data(claims)):
+                claims.insert(0, self._existence(source, needed=between_variables))
             yield triple, claims
-
-    def existence(self, term: Term) -> Proof:
-        return self._prover.prove(Member(term, TOP))
 
     def _with_predicate(self, triple: TriplePattern, row: Row) -> TriplePattern:
         if not isinstance(triple.predicate, Variable):
@@ -115,8 +87,8 @@ class Tracer:
         waiting = iter(moves)
         for move in waiting:
             match move.symbol:
-                case _Border() as border:
-                    inner = list(takewhile(lambda move: not isinstance(move.symbol, _Border), waiting))
+                case Border() as border:
+                    inner = list(takewhile(lambda move: not isinstance(move.symbol, Border), waiting))
                     claims += self._triple(border, inner, here, end, world)
                     here = claims[-1].target
                 case InClass(cls):
@@ -132,7 +104,7 @@ class Tracer:
         return claims if end is None or end == here else [*claims, self._sameness(here, end)]
 
     def _triple(
-        self, border: _Border, moves: list[Move], here: Term, end: Term | None, world: Unravelling
+        self, border: Border, moves: list[Move], here: Term, end: Term | None, world: Unravelling
     ) -> Iterator[Claim]:
         """The edges that entail one triple."""
         predicate, backward = border.predicate, not border.at_subject
@@ -141,7 +113,7 @@ class Tracer:
             there = self._name(self._term(moves[-1].target, world), here, role, end)
             yield self._computed(here, role, there)
             return
-        edges = [(move.target, roles) for move in moves if (roles := self._roles_of(move))]
+        edges = list(self._edges(moves))
         reading = self._prover.walks.reading(role, [roles for _, roles in edges], self._budget)
         if reading is None:
             raise UntracedError
@@ -151,17 +123,17 @@ class Tracer:
             yield self._edge(here, simple, there)._replace(proofs=proofs)
             here = there
 
-    def _roles_of(self, move: Move) -> frozenset[int]:
-        """None if the move only serves to get from the unnamed copy of a nominal to the individual itself."""
-        hierarchy = self._model.tbox.roles
-        match move.symbol:
-            case InClass(cls) if cls not in self._model.tbox.nominals:
-                loops = (role for role, classes in hierarchy.reflexive_on.items() if cls in classes)
-                return frozenset[int]().union(*map(hierarchy.supers, loops))
-            case Step(roles):
-                real = (role for role in roles & move.roles if 0 <= predicate_of(role) < len(self._model.terms))
-                return move.roles - {CHILD, inverse(CHILD)} if any(True for _ in real) else frozenset()
-        return frozenset()
+    def _edges(self, moves: list[Move]) -> Iterator[tuple[Spot, frozenset[int]]]:
+        """Where each edge leads, and its roles. A class test within a triple is a loop that the class has."""
+        hierarchy, on_detour = self._model.tbox.roles, False
+        for move in moves:
+            if isinstance(move.symbol, Detour):
+                on_detour = not on_detour
+            elif not on_detour and isinstance(move.symbol, InClass):
+                loops = (role for role, classes in hierarchy.reflexive_on.items() if move.symbol.cls in classes)
+                yield move.target, frozenset[int]().union(*map(hierarchy.supers, loops))
+            elif not on_detour:
+                yield move.target, move.roles
 
     def _computed(self, here: Term, role: int, there: Term) -> Claim:
         """An rdf:type edge, or one of the hierarchy."""
@@ -186,8 +158,9 @@ class Tracer:
 
     def _existence(self, term: Term, *, needed: bool) -> Claim:
         """An empty path between two variables matches only what the knowledge base has."""
-        prove: Callable[[int], Proof] = self._prover.mention if needed else Proof
-        return Claim("exists", term, term, proofs=(prove(term) if isinstance(term, int) else self.existence(term),))
+        if isinstance(term, Unnamed):
+            return Claim("exists", term, term, proofs=(self._prover.prove(Member(term, TOP)),))
+        return Claim("exists", term, term, proofs=(self._prover.mention(term),) if needed else ())
 
     def _name(self, term: Term, here: Term, role: int, end: Term | None) -> Term:
         """Of an individual's names, one that needs no equality to get to from here, or else to get to the end."""

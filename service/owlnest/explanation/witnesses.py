@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from owlnest.explanation.chase import Proof, Term, Unnamed
+from owlnest.explanation.chase import Proof, Term, Unnamed, unfolded
 from owlnest.explanation.citations import Assertion, Sources
-from owlnest.explanation.model import Object, Step
+from owlnest.explanation.model import Object, Step, Witness
 from owlnest.explanation.tracing import Claim
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, is_iri
 from owlnest.limits import Budget
 from owlnest.ontology.axioms import Triple
 from owlnest.ontology.rules import LITERAL
+from owlnest.sparql.patterns import TriplePattern
 
 _CITATION_BYTES = 1024
 """What one citation on one step may come to, once written."""
+_LONG_PROOF = 200
 
 
 class Testimony:
@@ -26,39 +28,49 @@ class Testimony:
         self.cited: dict[Assertion, None] = {}
         self._sources, self._terms, self._inclusions, self._budget = sources, terms, inclusions, budget
         self._told: set[Proof] = set()
+        self._told_at_length: set[Proof] = set()
         self._unnamed_count = self._citation_count = 0
 
-    def steps(self, claims: Iterable[Claim]) -> tuple[Step, ...]:
+    def witnesses(self, atoms: Sequence[tuple[TriplePattern, list[Claim]]]) -> tuple[Witness, ...]:
+        """Empty paths are cited last, as any fact about their object will do for them."""
+        order = sorted(range(len(atoms)), key=lambda place: atoms[place][1][0].kind == "exists")
+        steps = {place: self._steps(atoms[place][1]) for place in order}
+        return tuple(Witness(self._sources.wording.atom(atom), steps[place]) for place, (atom, _) in enumerate(atoms))
+
+    def _steps(self, claims: Iterable[Claim]) -> tuple[Step, ...]:
         return tuple(map(self._step, claims))
 
     def _step(self, claim: Claim) -> Step:
-        assertions = self._inclusions(claim.inclusion) if claim.inclusion else self._behind(claim)
+        assertions = self._assertions(claim)
         self.cited |= dict.fromkeys(assertions)
         self._citation_count += 1 + len(assertions)
         self._budget.reserve(_CITATION_BYTES * self._citation_count)
         source, target = self._object(claim.source).id, self._object(claim.target).id
         facts, axioms = self._sources.cite(assertions)
-        return Step(claim.kind, source, target, claim.label, claim.inverse, facts, axioms, self.steps(claim.side_path))
+        return Step(claim.kind, source, target, claim.label, claim.inverse, facts, axioms, self._steps(claim.side_path))
+
+    def _assertions(self, claim: Claim) -> Sequence[Assertion]:
+        if claim.inclusion:
+            return self._inclusions(claim.inclusion)
+        if claim.kind == "exists" and claim.proofs and isinstance(claim.source, int):
+            name = self._terms.text(claim.source)
+            if mention := next((each for each in self.cited if isinstance(each, tuple) and name in each[::2]), None):
+                return [mention]
+        return self._behind(claim)
 
     def _behind(self, claim: Claim) -> list[Assertion]:
-        """Premises first. A step among unnamed objects does not repeat what earlier ones showed of its ancestors."""
+        """A step repeats neither what earlier ones showed of other unnamed objects, nor a part of a long proof."""
         unnamed = [end for end in (claim.source, claim.target) if isinstance(end, Unnamed)]
         focus = max(unnamed, key=lambda each: each.number, default=None)
-        ordered: list[Proof] = []
-        stack, seen = [(proof, False) for proof in reversed(claim.proofs)], set[Proof]()
-        while stack:
-            proof, finished = stack.pop()
-            is_background = focus and isinstance(proof.about, Unnamed) and proof.about is not focus
-            if finished:
-                ordered.append(proof)
-            elif proof not in seen and not (is_background and proof in self._told and proof not in claim.proofs):
-                seen.add(proof)
-                stack += [(proof, True), *((premise, False) for premise in reversed(proof.premises))]
-        self._told |= seen
-        facts = self._sources.of_facts([fact for proof in ordered for fact in proof.facts])
-        self.cited |= dict.fromkeys(facts)
-        axioms = self._sources.of_rules(dict.fromkeys(rule for proof in ordered for rule in proof.rules), self.cited)
-        return list(dict.fromkeys([*facts, *axioms]))
+
+        def is_background(proof: Proof) -> bool:
+            elsewhere = focus is not None and isinstance(proof.about, Unnamed) and proof.about is not focus
+            return proof in (self._told if elsewhere else self._told_at_length)
+
+        proofs = unfolded(claim.proofs, is_background)
+        self._told.update(proofs)
+        self._told_at_length.update(proofs if len(proofs) > _LONG_PROOF else ())
+        return self._sources.of_proofs(proofs, self.cited)
 
     def _object(self, term: Term) -> Object:
         new: list[Term] = []
@@ -82,5 +94,5 @@ class Testimony:
         classes = (self._terms.text(cls) for cls in term.rule.fillers if cls >= 0)
         names = " and ".join(sorted(map(sources.wording.term, filter(is_iri, classes))))
         name = f"some {names}" if names else "some value" if LITERAL in term.rule.fillers else "something"
-        (axiom,) = sources.of_rules([term.rule], self.cited)
+        (axiom,) = sources.of_rules([term.rule], set(), self.cited)
         return Object(number, name, False, self.objects[term.parent].id, sources.citation(axiom).text)
