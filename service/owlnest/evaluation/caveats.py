@@ -1,7 +1,9 @@
 """Why a query's result may lack rows: the left-out axioms and imports that bear on its patterns."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
+from owlnest.evaluation.few_values import FewValues
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.vocabulary import OWL, RDF, RDFS
 from owlnest.limits import Budget
@@ -41,11 +43,19 @@ class Caveats:
             culprits |= completeness.bearing_on_hierarchy(asked.hierarchy)
         listed = ((each, reason) for each, reason in completeness.left_out.items() if each in culprits)
         causes = [f"this axiom {reason}: {self.writer.axiom(each.axiom)}" for each, reason in listed]
+        narrow = [name for name in sorted(self._few_values.properties) if Predicate(name) in asked.facts]
+        if narrow and any(map(self._few_values.are_compared_in, patterns)):
+            names = (self.writer.term(self.model.terms.text(name)) for name in narrow)
+            causes += [f"the few possibilities for an unnamed value of {name} are not tried in turn" for name in names]
         if asked.about_classes and not self._entailed.hierarchy(budget)[0].exact_classes:
             causes.append("the facts about individuals that axioms name may entail further subclasses")
         if asked.about_properties and not self._entailed.hierarchy(budget)[0].exact_properties:
             causes.append("chains, counting or nominals may entail further subproperties")
         return causes
+
+    @cached_property
+    def _few_values(self) -> FewValues:
+        return FewValues(self.model)
 
     def _beyond_reasoning(self, patterns: Sequence[Bgp]) -> list[str]:
         if not (triples := _triples(patterns)):

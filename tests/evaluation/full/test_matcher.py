@@ -67,6 +67,19 @@ def test_equality_may_follow_by_cases():
     assert answers(turtle, "SELECT * { ?x :p* :d }", "full") == ["a", "c", "d"]
 
 
+def test_an_individual_does_not_get_the_classes_of_one_that_it_only_may_be():
+    turtle = """:a a :A, :E . :b a :B, :E . :c a [ owl:oneOf (:a :b) ] . :d a [ owl:oneOf (:a :b) ] .
+        :e :p :a, :b, :f ; a [ owl:onProperty :p ; owl:maxCardinality 2 ] . :a owl:differentFrom :b ."""
+    rows = answers(turtle, "SELECT * { ?x a ?c FILTER (?c IN (:A, :B, :E)) }", "full")
+    assert rows == ["a A", "a E", "b B", "b E", "c E", "d E", "f E"]
+
+
+def test_a_test_for_each_possible_value_holds():
+    assert answers(f":a a {some(':u', 'xsd:boolean')} .", "SELECT ?x { ?x :u/([= true]|[= false]) [] }", "full") == [
+        "a"
+    ]
+
+
 def test_an_empty_path_still_matches_what_hermit_is_not_told_of():
     turtle = BY_CASES + ':a a :A ; :name "n" .'
     assert answers(turtle, 'SELECT * { VALUES ?x { :a "n" } ?x [a :E]|[= "n"] ?y }', "full") == ["a a", "n n"]
@@ -88,9 +101,11 @@ def test_a_rule_without_built_ins_is_applied():
         [] swrl:body (
             [ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :p ; swrl:argument1 :x ; swrl:argument2 :y ]
             [ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :q ; swrl:argument1 :x ; swrl:argument2 :y ]
-        ) ; swrl:head ([ a swrl:ClassAtom ; swrl:classPredicate :Both ; swrl:argument1 :x ]) .
+        ) ; swrl:head (
+            [ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :has ; swrl:argument1 :x ; swrl:argument2 :both ]
+        ) .
         :a :p :b ; :q :b . :b :p :a ; :q :c ."""
-    assert answers(turtle, "SELECT * { ?x a :Both }", "full") == ["a"]
+    assert answers(turtle, "SELECT * { ?x :has ?y }", "full") == ["a both"]
 
 
 def test_a_clash_that_only_hermit_finds_is_an_error():

@@ -1,19 +1,26 @@
 """Literals and data ranges as HermiT reads them. It stops at any that OWL 2's datatype map lacks."""
 
-import math
+import base64
 import re
 from collections.abc import Mapping
 
 from owlnest.graph.vocabulary import OWL, RDF, RDFS, XSD, is_literal, literal_parts
 from owlnest.ontology import axioms as ax
 from owlnest.ontology.axioms import Concept
-from owlnest.ontology.values import FAMILIES, in_datatype, value_of
+from owlnest.ontology.values import FAMILIES, Value, in_datatype, value_of
 
 _DATATYPES = FAMILIES.keys() - {XSD.date, RDF.langString}
 _ORDER_FACETS = {XSD.minInclusive, XSD.maxInclusive, XSD.minExclusive, XSD.maxExclusive}
 _LENGTH_FACETS = {XSD.length, XSD.minLength, XSD.maxLength}
 _ORDERED = {OWL.real, XSD.double, XSD.float, XSD.dateTime}
-_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,3})?(Z|[+-](0\d|1[0-3]):\d\d)?")
+_URI_PART = r"(?:[\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})"
+_SPELLINGS = {
+    **dict.fromkeys([OWL.real, XSD.double, XSD.float, XSD.boolean, XSD.hexBinary, XSD.base64Binary], r"\S*"),
+    RDF.PlainLiteral: r"[^\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]*",
+    XSD.dateTime: r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,3})?(Z|[+-](0\d|1[0-3]):\d\d)?",
+    XSD.anyURI: rf"(?a)[A-Za-z][A-Za-z0-9+.-]*:(?!//$){_URI_PART}+(#{_URI_PART}*)?",
+}
+_SUFFIX = r"\^\^.*|@[a-z]{2,3}(-[a-z]{4})?(-([a-z]{2}|\d{3}))?"
 # HermiT's regular expressions are not those of XML Schema, but agree with them on these signs.
 _PLAIN_PATTERN = re.compile(r"(?!.*-\[)[\w ,|()\[\]{}*+?-]*")
 
@@ -23,26 +30,13 @@ class UnfitError(Exception):
 
 
 def literal_text(term: str) -> str:
+    """The literal's value, spelled in one way that HermiT is sure to take."""
     value = value_of(term) if is_literal(term) else None
-    if value is None:
-        raise UnfitError("has a value that HermiT cannot read")
-    lexical, datatype, _ = literal_parts(term)
-    if datatype == XSD.date or not in_datatype(value, datatype):
-        raise UnfitError("has a value that HermiT cannot read")
-    match value.family:
-        case RDF.PlainLiteral:
-            return _quoted(value.content) + (f"@{value.variant}" if value.variant else f"^^{XSD.string}")
-        case OWL.real if value.content.denominator == 1:
-            lexical, datatype = str(value.content), XSD.integer
-        case OWL.real:
-            lexical, datatype = str(value.content), OWL.rational
-        case XSD.double | XSD.float:
-            lexical = _floating(float(value.variant or value.content))
-        case XSD.boolean:
-            lexical = str(value.content).lower()
-        case XSD.dateTime if not _MOMENT.fullmatch(lexical):
-            raise UnfitError("has a value that HermiT cannot read")
-    return f"{_quoted(lexical)}^^{datatype}"
+    if value is not None and in_datatype(value, literal_parts(term).datatype) and value.family in _SPELLINGS:
+        lexical, suffix = _spelled(value, literal_parts(term).lexical)
+        if re.fullmatch(_SPELLINGS[value.family], lexical) and re.fullmatch(_SUFFIX, suffix):
+            return '"' + lexical.replace("\\", "\\\\").replace('"', '\\"') + '"' + suffix
+    raise UnfitError("has a value that HermiT cannot read")
 
 
 def range_text(data_range: Concept, definitions: Mapping[str, Concept]) -> str:
@@ -89,9 +83,18 @@ def _facet_text(family: str, facet: str, limit: str) -> str:
     return f"{facet} {text}"
 
 
-def _floating(number: float) -> str:
-    return "NaN" if math.isnan(number) else repr(number).replace("inf", "INF")
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def _spelled(value: Value, written: str) -> tuple[str, str]:
+    """The lexical form, and what follows its quotes."""
+    family, content, variant = value
+    match family:
+        case RDF.PlainLiteral:
+            return content, f"@{variant}" if variant else f"^^{XSD.string}"
+        case OWL.real:
+            return str(content), f"^^{XSD.integer if content.denominator == 1 else OWL.rational}"
+        case XSD.double | XSD.float:
+            written = (variant or repr(content)).replace("inf", "INF").replace("nan", "NaN")
+        case XSD.boolean:
+            written = str(content).lower()
+        case XSD.base64Binary:
+            written = base64.b64encode(content).decode()
+    return written.strip(), f"^^{family}"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from owlnest.evaluation.full import hermit
+from owlnest.evaluation.full import entailments
 from owlnest.evaluation.full.datatypes import UnfitError, literal_text
 from owlnest.evaluation.full.functional import FunctionalWriter
 from owlnest.evaluation.full.signature import RESERVED, Signature, parts_of, properties_in
@@ -63,20 +63,19 @@ class Export:
 
     def members(self, goals: Sequence[str], definitions: Sequence[Axiom] = ()) -> list[set[str]]:
         """The individuals that are certainly in each of these classes, once the definitions are added."""
-        name = self._writer.name
-        links = [f"SubClassOf({self._writer.concept(goal)} {name('Goal', goal)})" for goal in goals]
-        taxonomy = hermit.realise([*self._lines(definitions), *links], self._budget)
+        writer = self._writer
+        terms = {writer.individual(term): term for term in sorted({*self.signature.individuals, WITNESS})}
+        found = entailments.instances(
+            [*map(writer.concept, goals)], list(terms), [*self._lines(definitions)], self._budget
+        )
         self._is_consistent = True
-        terms = {self._writer.individual(term): term for term in (*self.signature.individuals, WITNESS)}
-        return [taxonomy.below(name("Goal", goal), terms) for goal in goals]
+        return [{terms[name] for name in names} for names in found]
 
     def subclasses(self) -> dict[str, set[str]]:
         """For each of the ontology's classes that has an IRI, those that are certainly below it."""
-        classes = {*self.classes.intersection(self._ontology_classes), OWL.Thing, OWL.Nothing}
-        terms = {self._writer.name("Goal", cls): cls for cls in sorted(classes) if is_iri(cls)}
-        links = [f"EquivalentClasses({goal} {self._writer.concept(cls)})" for goal, cls in terms.items()]
-        taxonomy = hermit.realise([*self._lines(()), *links], self._budget)
-        return {cls: taxonomy.below(goal, terms) for goal, cls in terms.items()}
+        classes = sorted(filter(is_iri, {*self.classes.intersection(self._ontology_classes), OWL.Thing, OWL.Nothing}))
+        found = entailments.subclasses([*map(self._writer.concept, classes)], [*self._lines(())], self._budget)
+        return {cls: {classes[place] for place in places} for cls, places in zip(classes, found, strict=True)}
 
     def check_consistency(self) -> None:
         if not self._is_consistent:

@@ -16,7 +16,6 @@ from owlnest.ontology.axioms import Axiom, Concept, Property
 # HermiT reasons with `internal:` classes like any other, but spends no time on finding their members.
 _NAMESPACES = {
     "Class": "internal:class:",
-    "Goal": "urn:owlnest:goal:",
     "Individual": "urn:owlnest:individual:",
     "Property": "urn:owlnest:property:",
     "Variable": "urn:owlnest:variable:",
@@ -33,13 +32,13 @@ class FunctionalWriter:
         self._signature = signature
         self._numbers: dict[str, int] = {}
 
-    def name(self, sort: str, term: str) -> str:
+    def _name(self, sort: str, term: str) -> str:
         return f"<{_NAMESPACES[sort]}{self._numbers.setdefault(term, len(self._numbers))}>"
 
     def individual(self, term: str) -> str:
         if is_literal(term):
             raise UnfitError("has a literal where an individual should be")
-        return self.name("Individual", term)
+        return self._name("Individual", term)
 
     def fact(self, source: str, role: Property, target: str) -> str:
         if role.name == OWL.sameAs:
@@ -128,7 +127,7 @@ class FunctionalWriter:
                     raise UnfitError("counts further than HermiT can")
                 constructor = f"{self._sort(role)}{bound}Cardinality"
                 return _call(constructor, str(count), self._simple(role), self._filler(role, filler))
-        return self.name("Class", str(concept))
+        return self._name("Class", str(concept))
 
     def _different(self, individuals: tuple[str, ...]) -> str:
         if len(set(individuals)) < len(individuals):
@@ -148,7 +147,7 @@ class FunctionalWriter:
             raise UnfitError("uses the vocabulary of RDFS or OWL as a property")
         if role.inverted:
             return _call("ObjectInverseOf", self._object_property(role.inverse))
-        return role.name if role.name in _BUILT_IN else self.name("Property", role.name)
+        return role.name if role.name in _BUILT_IN else self._name("Property", role.name)
 
     def _object_property(self, role: Property) -> str:
         if self._sort(role) == "Data":
@@ -166,7 +165,7 @@ class FunctionalWriter:
     def _atom(self, atom: ax.RuleAtom) -> str:
         def argument(term: str, of_data: bool = False) -> str:
             if term[0] == "?":
-                return _call("Variable", self.name("Variable", term))
+                return _call("Variable", self._name("Variable", term))
             return literal_text(term) if of_data else self.individual(term)
 
         match atom:

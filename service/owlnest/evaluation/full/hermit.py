@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -29,10 +29,10 @@ class Taxonomy:
 
     children: dict[str, list[str]]
 
-    def below(self, cls: str, terms: Mapping[str, str]) -> set[str]:
-        """Those terms, given by their names, that are in the class. Links to ⊤ and from ⊥ go without saying."""
+    def below(self, cls: str, names: Set[str]) -> Set[str]:
+        """Those of the names that are in the class. Links to ⊤ and from ⊥ go without saying."""
         found = reachable([cls, OWL.Nothing], lambda name: self.children.get(name, ()))
-        return set(terms.values()) if OWL.Thing in found else {terms[name] for name in found if name in terms}
+        return names if OWL.Thing in found else found & names
 
 
 def realise(axioms: Iterable[str], budget: Budget) -> Taxonomy:

@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 
 from owlnest.graph.edges import EdgeIndex, forward, predicate_of
 from owlnest.graph.terms import LITERAL
-from owlnest.graph.vocabulary import OWL, RDF
+from owlnest.graph.vocabulary import OWL, RDF, is_blank, is_iri
 from owlnest.ontology import axioms as ax
 from owlnest.ontology.axioms import Axiom, Concept, Property
 from owlnest.ontology.data_ranges import is_data_range
@@ -25,7 +25,8 @@ class Signature:
         self._model, self._asserted = model, asserted
         self._ontology = ontology = model.tbox.ontology
         axioms = [statement.axiom for statement in ontology.statements]
-        self.individuals = frozenset(model.terms.text_list(model.names.names(model.members_of(THING))[1]))
+        names = model.terms.text_list(model.names.names(model.members_of(THING))[1])
+        self.individuals = frozenset({*names, *_named_in_rules(axioms)})
         self.definitions: dict[str, Concept] = {
             axiom.one: axiom.other
             for axiom in axioms
@@ -76,6 +77,11 @@ class Signature:
                         yield role.name
                 case ax.RuleAtom("DatavaluedPropertyAtom", str(name)):
                     yield name
+
+
+def _named_in_rules(axioms: Iterable[Axiom]) -> Iterator[str]:
+    atoms = (atom for rule in axioms if isinstance(rule, ax.SwrlRule) for atom in (*rule.body, *rule.head))
+    return (term for atom in atoms for term in atom.arguments if is_iri(term) or is_blank(term))
 
 
 def parts_of(syntax: object) -> Iterator[object]:
