@@ -63,6 +63,13 @@ def test_atoms_that_share_an_unnamed_variable_meet_in_one_object():
     assert [each.parent for each in explanation.objects[:3]] == [None, "<http://example.org/ada>", "u1"]
 
 
+def test_a_long_pattern_may_run_through_named_objects_and_on_through_unnamed_ones():
+    chain = "".join(f":n{i} :advisor :n{i + 1} . " for i in range(20))
+    pattern = "".join(f"?v{i:02} :advisor ?v{i + 1:02} . " for i in range(25))
+    explanation = explained(f"{DOCTORS} {chain} :n20 a :Doctor .", f":n0 :advisor ?v00 . {pattern}")
+    assert [each.named for each in explanation.objects] == [True] * 21 + [False] * 6
+
+
 def test_each_edge_of_a_chain_is_a_step_with_its_own_axioms():
     turtle = """:uncle owl:propertyChainAxiom (:parent :brother) . :mother rdfs:subPropertyOf :parent .
         :a :mother :b . :b :brother :c ; :likes :c ."""

@@ -125,7 +125,7 @@ class Explainer:
     def _unexplained(self) -> Iterable[str]:
         parts = list(walk(self.plan.where))
         if any(isinstance(part, Aggregation) for part in parts):
-            yield "The witnesses are for one row of the group. An aggregate's value rests on all, and is not explained."
+            yield "Any witness is for one row of the group. An aggregate's value rests on all, and is not explained."
         if any(isinstance(part, Minus) or _is_more_than_exists(part) for part in parts):
             yield "What MINUS or NOT EXISTS did not find has no witness."
 

@@ -22,11 +22,14 @@ from owlnest.reasoning.refinement import RefinedTypes
 from owlnest.reasoning.rewriting import Rewriting, Run, all_rewritings, lifted
 from owlnest.sparql.patterns import Bgp, Variable, subpaths
 
+_TRIED_ALONE = 12
+"""Each costs a query. Any further variables are placed wherever a match is first found."""
+
 
 def with_named_values(pattern: Bgp, row: Row, matcher: Matcher) -> Row:
-    """The row, with a name for each existential variable that can have one. The others must be unnamed."""
+    """The row, with names for all existential variables at once, or else for those that can have one."""
     loose = pattern.existential
-    for tried in (loose, *({variable} for variable in sorted(loose) if len(loose) > 1)):
+    for tried in (loose, *({variable} for variable in sorted(loose)[:_TRIED_ALONE] if len(loose) > 1)):
         if tried & loose:
             rows = matcher.match(Bgp(pattern.triples, loose - tried), as_table(row), distinct=True, limit=1)
             if rows.size:

@@ -77,9 +77,8 @@ class Tracer:
     def _with_predicate(self, triple: TriplePattern, row: Row) -> TriplePattern:
         if not isinstance(triple.predicate, Variable):
             return triple
-        name = row[triple.predicate]
-        aliases = self._model.names.names(self._model.names.of(as_ids([name])))[1].tolist()
-        used = next((each for each in (name, *aliases) if each in self._entailed.predicates), name)
+        aliases = self._aliases(row[triple.predicate])
+        used = next((each for each in aliases if each in self._entailed.predicates), aliases[0])
         return triple._replace(predicate=Link(self._terms.text(used)))
 
     def _along(self, moves: Sequence[Move], here: Term, end: Term | None, world: Unravelling) -> list[Claim]:
@@ -138,14 +137,14 @@ class Tracer:
     def _computed(self, here: Term, role: int, there: Term) -> Claim:
         """An rdf:type edge, or one of the hierarchy."""
         subject, value = (there, here) if is_inverse(role) else (here, there)
-        assert isinstance(value, int)
-        claim = self._edge(here, role, there)
-        if (predicate := self._terms.text(predicate_of(role))) != RDF.type:
-            assert isinstance(subject, int)
-            return claim._replace(inclusion=(self._terms.text(subject), predicate, self._terms.text(value)))
-        names = self._model.names.names(self._model.names.of(as_ids([value])))[1].tolist()
+        claim, text = self._edge(here, role, there), self._terms.text
+        predicate = text(predicate_of(role))
+        if predicate != RDF.type and isinstance(subject, int) and isinstance(value, int):
+            return claim._replace(inclusion=(text(subject), predicate, text(value)))
+        if predicate != RDF.type or isinstance(value, Unnamed):
+            raise UntracedError
         true = self._prover.classes_of(subject)
-        cls = next((each for each in (value, *names) if each in true), value)
+        cls = next((each for each in self._aliases(value) if each in true), value)
         alias = () if cls == value else self._sameness(cls, value).proofs
         return claim._replace(proofs=(self._prover.prove(Member(subject, cls)), *alias))
 
@@ -164,14 +163,16 @@ class Tracer:
 
     def _name(self, term: Term, here: Term, role: int, end: Term | None) -> Term:
         """Of an individual's names, one that needs no equality to get to from here, or else to get to the end."""
-        names = self._model.names
-        if not isinstance(term, int) or names.count_names(names.of(as_ids([term]))) == 1:
+        if not isinstance(term, int) or len(aliases := set(self._aliases(term))) == 1:
             return term
         written = self._prover.asserted_neighbours(here, role) if isinstance(here, int) else []
         options = [*([end] if end in written else []), *written, end]
-        return next(
-            (each for each in options if isinstance(each, int) and names.of_one(each) == names.of_one(term)), term
-        )
+        return next((each for each in options if isinstance(each, int) and each in aliases), term)
+
+    def _aliases(self, name: int) -> list[int]:
+        """The name, and then all that its individual has."""
+        names = self._model.names
+        return [name, *names.names(names.of(as_ids([name])))[1].tolist()]
 
     def _term(self, spot: Spot, world: Unravelling) -> Term:
         """What stands for the object in the chase. The unnamed copy of a nominal is the individual itself."""
