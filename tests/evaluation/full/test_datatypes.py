@@ -1,6 +1,6 @@
 """Literals reach HermiT as the values they are, or not at all."""
 
-from tests.knowledge import rows_of, snapshot_of, value
+from tests.knowledge import answers, rows_of, snapshot_of, some, value
 
 READABLE = [
     *("1.50", "99999999999999999999999", '"1"^^xsd:boolean', '"x@y"', '""', '"chat"@fr-CA', '"a b"^^xsd:token'),
@@ -27,3 +27,13 @@ def test_each_value_is_told_from_all_others_and_an_unreadable_one_costs_only_com
     assert rows_of(result) == rows_of(asserted.query(query))
     assert not result.complete
     assert sum("cannot read the value" in warning for warning in result.warnings) == len(UNREADABLE)
+
+
+def test_ranges_that_share_a_bound_are_compared_exactly():
+    def within(high):
+        facets = f"[ xsd:minInclusive 1 ] [ xsd:maxExclusive {high} ]"
+        return some(":u", f"[ owl:onDatatype xsd:integer ; owl:withRestrictions ({facets}) ]")
+
+    turtle = f""":a a [ owl:unionOf ({within(2)} {within(3)}) ] . :b a [ owl:unionOf ({within(2)} {within(5)}) ] .
+        {within(4)} rdfs:subClassOf :Low . :c a [ owl:unionOf ({within(2)} :Low) ] ."""
+    assert answers(turtle, "SELECT * { ?x a :Low }", "full") == ["a", "c"]

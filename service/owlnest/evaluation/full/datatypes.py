@@ -1,13 +1,16 @@
 """Literals and data ranges as HermiT reads them. It stops at any that OWL 2's datatype map lacks."""
 
 import base64
+import math
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 
-from owlnest.graph.vocabulary import OWL, RDF, RDFS, XSD, is_literal, literal_parts
+from owlnest.graph.vocabulary import OWL, RDF, RDFS, XSD, is_literal, literal, literal_parts
 from owlnest.ontology import axioms as ax
 from owlnest.ontology.axioms import Concept
-from owlnest.ontology.values import FAMILIES, Value, in_datatype, value_of
+from owlnest.ontology.data_ranges import contains
+from owlnest.ontology.values import FAMILIES, INTEGER_BOUNDS, Value, in_datatype, value_of
 
 _DATATYPES = FAMILIES.keys() - {XSD.date, RDF.langString}
 _ORDER_FACETS = {XSD.minInclusive, XSD.maxInclusive, XSD.minExclusive, XSD.maxExclusive}
@@ -64,7 +67,7 @@ def range_text(data_range: Concept, definitions: Mapping[str, Concept]) -> str:
             return f"DataOneOf({' '.join(map(literal_text, members))})"
         case ax.Facets(datatype, limits) if datatype in _DATATYPES and limits:
             facets = (_facet_text(FAMILIES[datatype], *limit) for limit in limits)
-            return f"DatatypeRestriction({datatype} {' '.join(facets)})"
+            return _with_exact_ends(f"DatatypeRestriction({datatype} {' '.join(facets)})", data_range)
     raise UnfitError("has a data range that HermiT does not know")
 
 
@@ -81,6 +84,19 @@ def _facet_text(family: str, facet: str, limit: str) -> str:
     if not fits:
         raise UnfitError("has a facet that HermiT does not know")
     return f"{facet} {text}"
+
+
+def _with_exact_ends(text: str, interval: ax.Facets) -> str:
+    """Where an open and a closed bound coincide, HermiT may keep the value there. So such values are listed."""
+    if FAMILIES[interval.datatype] not in (OWL.real, XSD.dateTime):
+        return text
+    ends = {limit: value for _, limit in interval.limits if (value := value_of(limit))}
+    if interval.datatype in INTEGER_BOUNDS:
+        near = sorted({math.floor(end.content) + step for end in ends.values() for step in (-1, 0, 1)})
+        ends = {literal(str(number), XSD.integer): Value(OWL.real, Fraction(number)) for number in near}
+    inside = tuple(end for end, value in ends.items() if contains(interval, value))
+    between = f"DataIntersectionOf({text} {range_text(ax.Not(ax.OneOf(tuple(ends))), {})})"
+    return f"DataUnionOf({between} {range_text(ax.OneOf(inside), {})})" if inside else between
 
 
 def _spelled(value: Value, written: str) -> tuple[str, str]:
