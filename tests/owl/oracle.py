@@ -16,7 +16,7 @@ def export_of(snapshot):
 
 def hermit_rows(snapshot, queries):
     """The rows of queries that each fold into one clause, in the fewest runs. None if there is no model."""
-    patterns = [snapshot.plan(query).patterns[0] for query in queries]
+    patterns = [snapshot.plan(query, Budget()).patterns[0] for query in queries]
     existential = frozenset().union(*(pattern.existential for pattern in patterns))
     clauses = [clause for pattern in patterns for clause in folded(pattern)]
     constants = {end: {term_of(end)} for clause in clauses for end in clause.ends if is_constant(end)}
