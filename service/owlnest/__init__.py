@@ -8,11 +8,13 @@ from owlnest.limits import Limits
 
 if TYPE_CHECKING:
     from owlnest.evaluation.results import Result
+    from owlnest.explanation.model import Explanation
     from owlnest.knowledge_base import KnowledgeBase
     from owlnest.report import Report
 
 __all__ = [
     "DocumentError",
+    "Explanation",
     "InconsistentError",
     "KnowledgeBase",
     "LimitError",
@@ -24,7 +26,12 @@ __all__ = [
 ]
 
 # These bring Numba and Polars with them, which `owlnest --help` should not wait for.
-_IMPORTED_ON_USE = {"KnowledgeBase": "knowledge_base", "Report": "report", "Result": "evaluation.results"}
+_IMPORTED_ON_USE = {
+    "Explanation": "explanation.model",
+    "KnowledgeBase": "knowledge_base",
+    "Report": "report",
+    "Result": "evaluation.results",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -43,7 +43,7 @@ class KnowledgeBase:
     def query(self, text: str, reasoning: Reasoning = "certain", *, timeout: float | None = None) -> Result:
         """Answer a SPARQL query, within `timeout` seconds if given and else within the limits' own.
 
-        Raises QueryError for a bad query, LimitError at a limit, and InconsistentError if there is no model to reason in.
+        Raises QueryError for a bad query, LimitError at a limit, and InconsistentError if there is no model.
         """
         return self._snapshot.query(text, reasoning, Budget(self._snapshot.limits, timeout))
 

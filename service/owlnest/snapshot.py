@@ -2,39 +2,35 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
-from typing import NamedTuple, get_args
+from functools import cached_property, partial
+from typing import NamedTuple
 
-import numpy as np
-
-from owlnest.errors import InconsistentError, QueryError
+from owlnest.errors import InconsistentError
 from owlnest.evaluation.caveats import Caveats
-from owlnest.evaluation.full import FullMatcher
-from owlnest.evaluation.matching import MatchedGraph, PatternMatcher
 from owlnest.evaluation.query import GraphSelection, Plan, execute, mistyped_iris, prepare
 from owlnest.evaluation.results import Result
-from owlnest.evaluation.scope import Matcher, Reasoning, Scope
-from owlnest.evaluation.update import change_for
+from owlnest.evaluation.scope import Reasoning, Scope
+from owlnest.evaluation.update import UpdateChange, change_for
+from owlnest.evaluation.views import Inquiry, Views
 from owlnest.explanation.explainer import Explainer, clash_of
 from owlnest.explanation.model import Explanation
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.dataset import Change, Dataset
-from owlnest.graph.edges import NO_TRIPLES, EdgeIndex
 from owlnest.graph.vocabulary import is_iri
 from owlnest.limits import Budget, Limits
 from owlnest.reasoning.reasoner import Reasoner, with_reasoning_terms
-from owlnest.reasoning.saturation import bare_graph
 from owlnest.report import Report, report_on
 
-_MODES = get_args(Reasoning)
 _KEPT_QUERIES = 256
-_KEPT_GRAPHS = 64
+_KEPT_LENGTH = 20_000
 
 
 class _Prepared(NamedTuple):
+    """All that a query's text decides in one snapshot. No row is ever kept."""
+
     plan: Plan
     warnings: list[str]
-    caveats: dict[Caveats, list[str]]
+    doubts: dict[Caveats, list[str]]
 
 
 class Snapshot:
@@ -49,11 +45,10 @@ class Snapshot:
         """Translates the ontology and reasons, unless it is handed the `reasoner` for this dataset."""
         self.limits = limits or Limits()
         self.dataset = replace(dataset, terms=with_reasoning_terms(dataset.terms))
-        self.reasoner = reasoner or Reasoner.of(
-            self.dataset.terms, dataset.edges, budget or Budget.untimed(self.limits)
-        )
+        budget = budget or Budget.untimed(self.limits)
+        self.reasoner = reasoner or Reasoner.of(self.dataset.terms, dataset.edges, budget)
+        self._views = Views(self.dataset, self.reasoner)
         self._prepared: dict[tuple[str, str | None], _Prepared] = {}
-        self._graphs: dict[tuple[frozenset[int] | None, bool], tuple[MatchedGraph, Caveats | None]] = {}
         self._clash: tuple[InconsistentError, float] | None = None
         """With the time that its search was given."""
 
@@ -61,8 +56,8 @@ class Snapshot:
     def report(self) -> Report:
         return report_on(self.dataset, self.reasoner.model, self.reasoner.completeness)
 
-    def plan(self, text: str, *, base: str | None = None) -> Plan:
-        return self._prepare(text, base).plan
+    def plan(self, text: str, budget: Budget) -> Plan:
+        return self._prepare(text, None, budget).plan
 
     def query(
         self,
@@ -74,26 +69,20 @@ class Snapshot:
         graphs: GraphSelection | None = None,
     ) -> Result:
         budget = budget or Budget(self.limits)
-        plan, warnings, _ = prepared = self._prepare(text, base)
-        consulted: list[Caveats | FullMatcher] = []
-        scope = self._scope(reasoning, budget, consulted)
-        outcome = execute(plan, scope, graphs=graphs)
-        doubts = self._doubts(prepared, consulted, budget)
+        plan, warnings, known_doubts = self._prepare(text, base, budget)
+        inquiry = self._inquiry(reasoning, budget)
+        outcome = execute(plan, scope := inquiry.scope(), graphs=graphs)
+        doubts = inquiry.doubts(plan.reasoned_patterns, known_doubts)
         return Result(outcome, scope.terms, complete=not doubts, warnings=[*warnings, *doubts], prefixes=plan.prefixes)
 
     def explain(
         self, text: str, answer: Mapping[str, object] | None = None, budget: Budget | None = None
     ) -> Explanation:
         budget = budget or Budget(self.limits)
-        plan, consulted = self.plan(text), list[Caveats | FullMatcher]()
-
-        def graph(names: frozenset[int] | None, reasons: bool) -> tuple[MatchedGraph, EdgeIndex]:
-            return self._graph(names, reasons, budget)[0], self._merge(names)
-
-        def doubts() -> list[str]:
-            return self._doubts(self._prepare(text, None), consulted, budget)
-
-        return Explainer(plan, self._scope("certain", budget, consulted), self.reasoner, graph, doubts).explain(answer)
+        plan, _, known_doubts = self._prepare(text, None, budget)
+        inquiry = self._inquiry("certain", budget)
+        doubts = partial(inquiry.doubts, plan.reasoned_patterns, known_doubts)
+        return Explainer(plan, inquiry.scope(), self._views, doubts).explain(answer)
 
     def change_for(
         self,
@@ -103,25 +92,20 @@ class Snapshot:
         *,
         base: str | None = None,
         graphs: GraphSelection | None = None,
-    ) -> Change:
+    ) -> UpdateChange:
         """What a SPARQL Update would change. Each WHERE is matched under `reasoning`, after earlier operations."""
         budget = budget or Budget(self.limits)
 
         def scope_for(dataset: Dataset) -> Scope:
-            return (self if dataset is self.dataset else Snapshot(dataset, self.limits, budget))._scope(
-                reasoning, budget, []
-            )
+            state = self if dataset is self.dataset else Snapshot(dataset, self.limits, budget)
+            return state._inquiry(reasoning, budget).scope()
 
-        return change_for(update, self.dataset, scope_for, self.limits, base=base, graphs=graphs, budget=budget)
+        return change_for(update, self.dataset, scope_for, budget, base=base, graphs=graphs)
 
     def changed(self, change: Change, budget: Budget | None = None) -> "Snapshot":
-        dataset = self.dataset.changed(change)
+        dataset, budget = self.dataset.changed(change), budget or Budget.untimed(self.limits)
         reasoner = self.reasoner.changed(
-            dataset.terms,
-            dataset.edges,
-            change.added[:, :3],
-            change.removed[:, :3],
-            budget or Budget.untimed(self.limits),
+            dataset.terms, dataset.edges, change.added[:, :3], change.removed[:, :3], budget
         )
         return Snapshot(dataset, self.limits, reasoner=reasoner)
 
@@ -145,67 +129,18 @@ class Snapshot:
         texts = {kind: self.dataset.terms.text_list(as_ids(list(ids))) for kind, ids in found.items()}
         return {kind: sorted(term[1:-1] for term in terms if is_iri(term)) for kind, terms in texts.items()}
 
-    def _prepare(self, text: str, base: str | None) -> _Prepared:
+    def _prepare(self, text: str, base: str | None, budget: Budget) -> _Prepared:
         if (prepared := self._prepared.get((text, base))) is None:
-            plan = prepare(text, self.dataset.prefixes, self.limits, base=base)
-            if len(self._prepared) > _KEPT_QUERIES:
+            plan = prepare(text, self.dataset.prefixes, budget, base=base)
+            prepared = _Prepared(plan, mistyped_iris(plan, self.dataset), {})
+            # A long query takes the place of all others, so that the cache stays small whatever is sent.
+            if len(self._prepared) > _KEPT_QUERIES or len(text) > _KEPT_LENGTH:
                 self._prepared = {}
-            prepared = self._prepared[text, base] = _Prepared(plan, mistyped_iris(plan, self.dataset), {})
+            self._prepared[text, base] = prepared
         return prepared
 
-    @staticmethod
-    def _doubts(prepared: _Prepared, consulted: list[Caveats | FullMatcher], budget: Budget) -> list[str]:
-        """Why the query's rows may not be all."""
-        plan, _, known_caveats = prepared
-        doubts: list[str] = []
-        for source in consulted:
-            if isinstance(source, FullMatcher):
-                doubts += source.caveats(plan.reasoned_patterns)
-                continue
-            if source not in known_caveats:
-                known_caveats[source] = source.native(plan.reasoned_patterns, budget)
-            doubts += known_caveats[source]
-        return doubts
-
-    def _scope(self, reasoning: Reasoning, budget: Budget, consulted: list[Caveats | FullMatcher]) -> Scope:
-        """`consulted` collects, for each graph that is matched with reasoning, what knows why rows may be missing."""
-        if reasoning not in _MODES:
-            raise QueryError(f"There is no reasoning mode {reasoning!r}. Choose one of {', '.join(_MODES)}.")
+    def _inquiry(self, reasoning: Reasoning, budget: Budget) -> Inquiry:
+        inquiry = Inquiry(self._views, reasoning, budget)
         if reasoning != "none" and (clash := self.clash(budget)):
             raise clash
-        terms = self.dataset.terms.overlay()
-
-        def matcher(names: frozenset[int] | None, reasons: bool = reasoning != "none") -> Matcher:
-            graph, caveats = self._graph(names, reasons, budget)
-            native = PatternMatcher(graph, terms, budget, unnamed=reasons and reasoning != "named")
-            if caveats and reasoning == "full":
-                consulted.append(full := FullMatcher(native, caveats, self._merge(names), terms, budget))
-                return full
-            if caveats:
-                consulted.append(caveats)
-            return native
-
-        return Scope(self.dataset, terms, budget, matcher, lambda name: matcher(frozenset({name}), False))
-
-    def _graph(
-        self, names: frozenset[int] | None, reasons: bool, budget: Budget
-    ) -> tuple[MatchedGraph, Caveats | None]:
-        """The merge of some graphs, or of all. Reasoning applies the whole ontology to the facts in them."""
-        if (graph := self._graphs.get((names, reasons))) is None:
-            edges = self._merge(names)
-            reasoner = (self.reasoner if names is None else self.reasoner.over(edges, budget)) if reasons else None
-            model = reasoner.model if reasoner else bare_graph(self.dataset.terms, edges)
-            if len(self._graphs) > _KEPT_GRAPHS:
-                self._graphs = {key: kept for key, kept in self._graphs.copy().items() if key[0] is None}
-            matched = MatchedGraph(model)
-            caveats = Caveats(self.dataset, matched.entailed, reasoner.completeness) if reasoner else None
-            graph = self._graphs[names, reasons] = matched, caveats
-        return graph
-
-    def _merge(self, names: frozenset[int] | None) -> EdgeIndex:
-        if names is None:
-            return self.dataset.edges
-        parts = [self.dataset.graph(name) for name in names]
-        return (
-            parts[0] if len(parts) == 1 else EdgeIndex.of(np.concatenate([NO_TRIPLES, *(p.triples() for p in parts)]))
-        )
+        return inquiry

@@ -82,7 +82,7 @@ def test_nesting_up_to_the_limit_is_evaluated(loop, where):
 
 def test_nesting_beyond_the_stack_is_a_size_error_however_high_the_limit():
     with pytest.raises(SizeLimitError, match="nested too deeply"):
-        prepare("ASK " + "{" * 5000 + "}" * 5000, {}, Limits(max_nesting=10_000))
+        prepare("ASK " + "{" * 5000 + "}" * 5000, {}, Budget(Limits(max_nesting=10_000)))
 
 
 def test_a_product_that_is_too_large_is_refused_before_it_is_made(loop):
@@ -99,6 +99,6 @@ def test_a_cancelled_query_stops(loop):
 
 
 def test_a_plan_tells_the_patterns_that_reasoning_bears_on():
-    plan = prepare("ASK { ?x :p ?y GRAPH ?g { ?x :q ?y } FILTER EXISTS { ?x :r ?z } }", PREFIXES, Limits())
+    plan = prepare("ASK { ?x :p ?y GRAPH ?g { ?x :q ?y } FILTER EXISTS { ?x :r ?z } }", PREFIXES, Budget())
     assert len(plan.patterns) == 3
     assert plan.reasoned_patterns == (plan.patterns[0], plan.patterns[2])

@@ -1,6 +1,7 @@
 import pytest
 
 from owlnest.evaluation.query import mistyped_iris
+from owlnest.limits import Budget
 from tests.evaluation.answers import snapshot_of
 
 DATA = """
@@ -10,7 +11,7 @@ DATA = """
 
 
 def warnings(snapshot, query):
-    return mistyped_iris(snapshot.plan(query), snapshot.dataset)
+    return mistyped_iris(snapshot.plan(query, Budget()), snapshot.dataset)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from owlnest.errors import QueryError, SizeLimitError
 from owlnest.evaluation.functions.casts import TARGETS
 from owlnest.graph.vocabulary import RDF, XSD, literal
-from owlnest.limits import Limits
+from owlnest.limits import Budget, Limits
 from owlnest.sparql.expressions import Call
 from owlnest.sparql.parsing import UnsupportedError, parse_query, parse_update
 from owlnest.sparql.patterns import Choice, Inverse, Is, IsA, Link, OtherLink, Repeat, Sequence, Test, Variable
@@ -15,7 +15,7 @@ X, Y = Variable("x"), Variable("y")
 
 
 def parse(text, limits=None):
-    return parse_query(text, {"": "x:"}, limits or Limits())
+    return parse_query(text, {"": "x:"}, Budget(limits))
 
 
 def triples(where):
@@ -168,7 +168,7 @@ def assert_refused(parser, marked, message):
     """The sign § marks the place."""
     lines = marked.partition("§")[0].split("\n")
     with pytest.raises(QueryError) as caught:
-        parser(marked.replace("§", ""), {"": "x:"}, Limits())
+        parser(marked.replace("§", ""), {"": "x:"}, Budget())
     assert message in caught.value.message
     assert (caught.value.line, caught.value.column) == (len(lines), len(lines[-1]) + 1)
     assert isinstance(caught.value, UnsupportedError) == ("not supported" in message)
@@ -176,10 +176,10 @@ def assert_refused(parser, marked, message):
 
 def test_length_and_nesting_are_limited():
     with pytest.raises(SizeLimitError, match="max_query_length"):
-        parse("ASK { ?x :p ?y }", Limits(max_query_length=15))
+        parse("ASK { ?x :p ?y }", Budget(Limits(max_query_length=15)))
     with pytest.raises(SizeLimitError, match="max_nesting"):
-        parse("ASK { ?x ([ :p ]) ?y }", Limits(max_nesting=2))
-    assert parse("ASK { ?x (:p)/[ :q '[[[' ] ?y }", Limits(max_nesting=2))
+        parse("ASK { ?x ([ :p ]) ?y }", Budget(Limits(max_nesting=2)))
+    assert parse("ASK { ?x (:p)/[ :q '[[[' ] ?y }", Budget(Limits(max_nesting=2)))
 
 
 SAMPLES = [
@@ -201,6 +201,6 @@ def test_a_damaged_text_is_parsed_or_refused_with_a_place(sample, random):
         start = random.randrange(len(words))
         words[start : start + random.randint(0, 2)] = random.sample(WORDS, random.randint(0, 2))
         try:
-            (parse_update if "DELETE" in sample else parse_query)(" ".join(words), {"": "x:"}, Limits())
+            (parse_update if "DELETE" in sample else parse_query)(" ".join(words), {"": "x:"}, Budget())
         except QueryError as error:
             assert error.line == 1 and error.column

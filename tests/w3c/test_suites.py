@@ -4,7 +4,6 @@ from contextlib import suppress
 
 import pyoxigraph
 import pytest
-from owlnest.snapshot import Snapshot
 from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from owlnest.errors import QueryError
@@ -12,7 +11,8 @@ from owlnest.evaluation.query import GraphSelection, prepare
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.readers import read_text
 from owlnest.graph.vocabulary import OWL, RDFS
-from owlnest.limits import Limits
+from owlnest.limits import Budget
+from owlnest.snapshot import Snapshot
 from owlnest.sparql.algebra import Aggregation, Bind, walk
 from owlnest.sparql.parsing import UnsupportedError, parse_update
 from tests.w3c.excused import EXCUSED, cases
@@ -38,8 +38,8 @@ def text_of(iri):
 
 def parse(iri):
     if iri.endswith(".ru"):
-        return parse_update(text_of(iri), {}, Limits(), iri)
-    return prepare(text_of(iri), {}, Limits(), base=iri)
+        return parse_update(text_of(iri), {}, Budget(), iri)
+    return prepare(text_of(iri), {}, Budget(), base=iri)
 
 
 def quads_in(graph, iri):

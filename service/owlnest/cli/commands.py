@@ -110,7 +110,7 @@ def query(
     )
     snapshot = _load(paths, limits)
     result = snapshot.query(text, reasoning, Budget(limits))
-    print_result(result, format, snapshot.plan(text).prefixes, Budget.untimed(limits))
+    print_result(result, format, snapshot.plan(text, Budget(limits)).prefixes, Budget.untimed(limits))
 
 
 @app.command()

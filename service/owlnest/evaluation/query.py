@@ -12,7 +12,7 @@ from owlnest.evaluation.scope import Scope
 from owlnest.evaluation.typos import looked_up_iris, warnings_about
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.dataset import Dataset
-from owlnest.limits import Limits
+from owlnest.limits import Budget
 from owlnest.sparql.algebra import Form, Graph, GraphSelection, Query, Select, walk
 from owlnest.sparql.parsing import parse_query, within_stack
 from owlnest.sparql.passes import after_passes
@@ -46,9 +46,11 @@ class Plan:
 
 
 @within_stack
-def prepare(text: str, prefixes: Mapping[str, str], limits: Limits, *, base: str | None = None) -> Plan:
-    query = parse_query(text, prefixes, limits, base)
+def prepare(text: str, prefixes: Mapping[str, str], budget: Budget, *, base: str | None = None) -> Plan:
+    query = parse_query(text, prefixes, budget, base)
+    budget.check()
     where = after_passes(query.where)
+    budget.check()
     implied = (DESCRIPTION,) if query.form == "describe" else ()
     everywhere = (part for part in walk(where) if isinstance(part, Bgp))
     outside = (part for part in walk(where, lambda part: not isinstance(part, Graph)) if isinstance(part, Bgp))

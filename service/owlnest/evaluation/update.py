@@ -18,7 +18,7 @@ from owlnest.graph.edges import NO_TRIPLES, Triples
 from owlnest.graph.grouping import distinct_rows, rows_among
 from owlnest.graph.provenance import Provenance
 from owlnest.graph.terms import BLANK, Terms
-from owlnest.limits import Budget, Limits
+from owlnest.limits import Budget
 from owlnest.sparql.algebra import Clear, Create, EditData, GraphSelection, Modify, Operation, QuadTemplate, Transfer
 from owlnest.sparql.parsing import parse_update, within_stack
 from owlnest.sparql.passes import after_passes
@@ -37,17 +37,16 @@ def change_for(
     text: str,
     dataset: Dataset,
     scope_for: Callable[[Dataset], Scope],
-    limits: Limits,
+    budget: Budget,
     *,
     base: str | None = None,
     graphs: GraphSelection | None = None,
-    budget: Budget | None = None,
 ) -> UpdateChange:
     """The net change. `scope_for` is only called for an operation with WHERE; `graphs` stands for a USING in each."""
-    operations = parse_update(text, dataset.prefixes, limits, base)
+    operations = parse_update(text, dataset.prefixes, budget, base)
     if graphs and any(isinstance(each, Modify) and (each.graph or each.using) for each in operations):
         raise QueryError("An update with USING or WITH cannot also be given using-graph-uri or using-named-graph-uri.")
-    draft = _Draft(dataset, budget or Budget(limits))
+    draft = _Draft(dataset, budget)
     for operation in operations:
         draft.budget.check()
         _apply(operation, draft, scope_for, graphs)

@@ -12,6 +12,7 @@ from owlnest.evaluation.operators.graphs import ActiveGraphs, loaded_graphs
 from owlnest.evaluation.query import Plan
 from owlnest.evaluation.scope import Scope
 from owlnest.evaluation.table import UNIT
+from owlnest.evaluation.views import Views
 from owlnest.explanation.answers import row_for
 from owlnest.explanation.citations import Assertion, Sources
 from owlnest.explanation.model import Explanation
@@ -23,7 +24,6 @@ from owlnest.explanation.tracing import Tracer
 from owlnest.explanation.witnesses import Testimony
 from owlnest.explanation.wording import Wording
 from owlnest.graph.dataset import Dataset
-from owlnest.graph.edges import EdgeIndex
 from owlnest.limits import Budget
 from owlnest.ontology.axioms import Triple
 from owlnest.reasoning.model import Model
@@ -49,9 +49,7 @@ class Explainer:
 
     plan: Plan
     scope: Scope
-    reasoner: Reasoner
-    graph: Callable[[frozenset[int] | None, bool], tuple[MatchedGraph, EdgeIndex]]
-    """The merge of some graphs, or of all, with reasoning or without; and its asserted triples."""
+    views: Views
     doubts: Callable[[], Sequence[str]]
     """Why the rows found so far may not be all."""
 
@@ -71,7 +69,12 @@ class Explainer:
             return replace(outline, holds=True, message=f"{self._affirmation(row)} No witness could be traced for it.")
 
     def _outline(self) -> Explanation:
-        outline = Outline(self.graph(self._default, True)[0], self.scope.terms, self._wording, self.scope.budget)
+        outline = Outline(
+            self.views.of(self._default, True, self.scope.budget).graph,
+            self.scope.terms,
+            self._wording,
+            self.scope.budget,
+        )
         for pattern in dict.fromkeys(self.plan.reasoned_patterns):
             if pattern.triples:
                 outline.add(pattern)
@@ -83,12 +86,13 @@ class Explainer:
 
     def _witnessed(self, outline: Explanation, row: Row, matches: Iterable[Match]) -> Explanation:
         terms, budget = self.scope.terms, self.scope.budget
-        sources = Sources(self.scope.dataset, self.reasoner.model.tbox, self._wording)
+        sources = Sources(self.scope.dataset, self.views.reasoner.model.tbox, self._wording)
         testimony = Testimony(sources, terms, cache(partial(self._inclusion, sources)), budget)
 
         @cache
         def tracer(name: int | None) -> Tracer:
-            graph = self.graph(self._default, True) if name is None else self.graph(frozenset({name}), False)
+            names = self._default if name is None else frozenset({name})
+            graph = self.views.of(names, name is None, self.scope.budget)[:2]
             return Tracer(*graph, terms, self._wording, budget)
 
         atoms = [atom for pattern, values, graph in matches for atom in tracer(graph).claims(pattern, values)]
@@ -109,7 +113,7 @@ class Explainer:
             matcher = PatternMatcher(MatchedGraph(model), model.terms.overlay(), budget, unnamed=False)
             return matcher.match(pattern, UNIT).size > 0
 
-        *_, fewest = Support(self.reasoner, sources, budget).narrowing(holds, ids[0, ::2].copy(), asserted)
+        *_, fewest = Support(self.views.reasoner, sources, budget).narrowing(holds, ids[0, ::2].copy(), asserted)
         return fewest
 
     def _affirmation(self, row: Row) -> str:

@@ -5,6 +5,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Ids = NDArray[np.int32]
@@ -34,6 +36,24 @@ def loop_kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """A piece of a kernel. Inlining spares the reference counting that a call does on each array."""
     return cast(_Function, numba.njit(inline="always")(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_typing: Any, array: Any, position: Any) -> Any:
+    """In a kernel: start loading `array[position]`, which will be needed soon. No position is out of bounds for this.
+
+    Large graphs are walked at the speed of memory, and this lets many loads be under way at once.
+    """
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(function, [builder.bitcast(address, byte_pointer), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), generate
 
 
 def as_ids(values: Any) -> Ids:

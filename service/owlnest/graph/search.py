@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import NO_IDS, Bytes, Ids, Mask, Offsets, as_ids, inlined, loop_kernel
+from owlnest.graph.arrays import NO_IDS, Bytes, Ids, Mask, Offsets, as_ids, inlined, loop_kernel, prefetch
 from owlnest.graph.edges import EdgeIndex, first_at_least, row_bounds
 from owlnest.limits import Budget
 
@@ -64,6 +64,7 @@ class Quest(NamedTuple):
 
 
 _SLICE = 5_000_000
+_AHEAD = 8
 _KEPT_BYTES = 1 << 27
 _DONE, _PAUSED, _QUEUE_FULL, _UNDECIDED_FULL = range(4)
 _SOURCE, _HEAD, _TAIL, _FOUND, _UNDECIDED, _WORK = range(6)
@@ -194,6 +195,10 @@ def _search(
             status = _PAUSED
             break
 
+        if head + 2 * _AHEAD < tail and not len(row_nodes):
+            prefetch(offsets, queue[head + 2 * _AHEAD] >> shift)
+            prefetch(kinds, queue[head + 2 * _AHEAD] >> shift)
+            prefetch(entries, offsets[min(queue[head + _AHEAD] >> shift, len(offsets) - 1)])
         node, state, behaviour = queue[head] >> shift, queue[head] & last_bit, 0
         if partial:
             place = first_at_least(known, 0, len(known), node)

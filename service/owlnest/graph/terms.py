@@ -10,12 +10,14 @@ from numba import int64, uint64
 from numba.extending import intrinsic
 
 from owlnest.errors import SizeLimitError
-from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, kernel, loop_kernel
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, kernel, loop_kernel, prefetch
+from owlnest.limits import Budget
 
 IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
 
 _NEWLINE = ord("\n")
+_AHEAD = 16
 _SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 _MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
 
@@ -106,10 +108,16 @@ class Terms:
         start, stop = self._offsets[term - self._first : term - self._first + 2]
         return self._data[start : stop - 1].tobytes().decode()
 
-    def gather(self, ids: Ids) -> tuple[Bytes, Offsets]:
+    def gather(self, ids: Ids, budget: Budget | None = None) -> tuple[Bytes, Offsets]:
         """These terms as consecutive lines, and where each starts. NO_TERM gives an empty line."""
-        below = self._below or self
-        return _gather(below._data, below._offsets, self._data, self._offsets, self._first, as_ids(ids))
+        below, ids = self._below or self, as_ids(ids)
+        starts, places = np.zeros(len(ids) + 1, np.int64), np.empty(len(ids), np.int64)
+        _locate(below._offsets, self._offsets, self._first, ids, places, starts)
+        if budget:
+            budget.reserve(int(starts[-1]))
+        lines = np.empty(starts[-1], np.uint8)
+        _copy_lines(below._data, self._data, self._first, ids, places, starts, lines)
+        return lines, starts
 
     def text_list(self, ids: Ids) -> list[str]:
         """The terms' texts; NO_TERM gives the empty string."""
@@ -268,25 +276,27 @@ def _rehash(data: Bytes, offsets: Offsets, count: int, slots: Ids) -> None:
         slots[slot] = term
 
 
-@kernel
-def _gather(
-    below_data: Bytes, below_offsets: Offsets, data: Bytes, offsets: Offsets, first: int, ids: Ids
-) -> tuple[Bytes, Offsets]:
-    starts = np.zeros(len(ids) + 1, np.int64)
-    for row, term in enumerate(ids):
-        if term >= first:
-            starts[row + 1] = starts[row] + offsets[term - first + 1] - offsets[term - first]
-        else:
-            starts[row + 1] = starts[row] + (1 if term == NO_TERM else below_offsets[term + 1] - below_offsets[term])
-    lines = np.empty(starts[-1], np.uint8)
-    for row, term in enumerate(ids):
-        if term >= first:
-            copy_into(data[offsets[term - first] : offsets[term - first + 1]], lines[starts[row] :])
-        elif term != NO_TERM:
-            copy_into(below_data[below_offsets[term] : below_offsets[term + 1]], lines[starts[row] :])
-        else:
-            lines[starts[row]] = _NEWLINE
-    return lines, starts
+@loop_kernel
+def _locate(below_offsets: Offsets, offsets: Offsets, first: int, ids: Ids, places: Offsets, starts: Offsets) -> None:
+    """Fill in where each term lies in its own dictionary, and where its line will start."""
+    for row in range(len(ids)):
+        holder, term = (offsets, ids[row] - first) if ids[row] >= first else (below_offsets, ids[row])
+        prefetch(below_offsets, ids[min(row + _AHEAD, len(ids) - 1)])
+        places[row] = holder[max(term, 0)]
+        starts[row + 1] = starts[row] + (1 if term == NO_TERM else holder[term + 1] - holder[term])
+
+
+@loop_kernel
+def _copy_lines(
+    below_data: Bytes, data: Bytes, first: int, ids: Ids, places: Offsets, starts: Offsets, lines: Bytes
+) -> None:
+    for row in range(len(ids)):
+        ahead = places[min(row + _AHEAD, len(ids) - 1)]
+        prefetch(below_data, ahead)
+        prefetch(below_data, ahead + 64)
+        holder, stop = data if ids[row] >= first else below_data, starts[row + 1] - 1
+        copy_into(holder[places[row] : places[row] + stop - starts[row]], lines[starts[row] :])
+        lines[stop] = _NEWLINE
 
 
 @kernel

@@ -6,7 +6,7 @@ from owlnest.evaluation.functions import Environment, evaluate
 from owlnest.evaluation.table import Table
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import STANDARD_PREFIXES
-from owlnest.limits import Budget, Limits
+from owlnest.limits import Budget
 from owlnest.sparql.algebra import Group, walk
 from owlnest.sparql.parsing import parse_query
 from owlnest.sparql.patterns import Variable
@@ -17,7 +17,7 @@ PREFIXES = STANDARD_PREFIXES | {"": "http://example.org/"}
 
 @cache
 def parse(text):
-    query = parse_query(f"ASK {{ FILTER(STR({text})) }}", PREFIXES, Limits())
+    query = parse_query(f"ASK {{ FILTER(STR({text})) }}", PREFIXES, Budget())
     (group,) = (part for part in walk(query.where) if isinstance(part, Group) and part.filters)
     return group.filters[0].formula.expression.arguments[0]
 

@@ -15,7 +15,6 @@ from owlnest.api.service import name_in, service_of
 from owlnest.api.service_description import describe_service
 from owlnest.evaluation.results import GRAPH_FORMATS, MEDIA_TYPES, TABLE_FORMATS, write
 from owlnest.graph.dataset import Change
-from owlnest.graph.readers.uploads import UPLOAD_BASE
 from owlnest.snapshot import Snapshot
 
 COMPLETE_HEADER = "Owlnest-Complete"
@@ -106,9 +105,9 @@ async def _answer(request: Request, query: Operation) -> Response:
     snapshot, budget = service.catalog.snapshot(name_in(request)), service.budget(query.options.timeout)
 
     def answer() -> Response:
-        gives_graph = snapshot.plan(query.text, base=UPLOAD_BASE).form in ("construct", "describe")
+        gives_graph = snapshot.plan(query.text, budget).form in ("construct", "describe")
         format = negotiate(accept, _FOR_GRAPHS if gives_graph else _FOR_ROWS, query.format)
-        result = snapshot.query(query.text, query.options.reasoning, budget, base=UPLOAD_BASE, graphs=query.graphs)
+        result = snapshot.query(query.text, query.options.reasoning, budget, graphs=query.graphs)
         headers = {COMPLETE_HEADER: "true" if result.complete else "false", "Vary": "Accept"}
         if result.warnings:
             headers[WARNINGS_HEADER] = _warnings_header(result.warnings)
@@ -122,9 +121,7 @@ async def _apply(request: Request, update: Operation) -> Response:
     budget = service.budget(update.options.timeout)
 
     def change_for(snapshot: Snapshot) -> Change:
-        return snapshot.change_for(
-            update.text, update.options.reasoning, budget, base=UPLOAD_BASE, graphs=update.graphs
-        )
+        return snapshot.change_for(update.text, update.options.reasoning, budget, graphs=update.graphs)
 
     work = partial(service.catalog.change, name, change_for, budget)
     return write_response(await service.writers.run(work, budget, request.receive))

@@ -12,7 +12,6 @@ from owlnest.api.schemas import ExplainRequest, QueryRequest, QueryResponse
 from owlnest.api.service import name_in, service_of
 from owlnest.evaluation.results import Result, write_answers
 from owlnest.explanation.model import Explanation
-from owlnest.graph.readers.uploads import UPLOAD_BASE
 from owlnest.limits import Budget
 
 _EXPLANATION = TypeAdapter(Explanation)
@@ -29,7 +28,7 @@ async def query(request: Request) -> Response:
     started = time.perf_counter()
 
     def answer() -> bytes:
-        return _page(snapshot.query(asked.query, asked.reasoning, budget, base=UPLOAD_BASE), asked, started, budget)
+        return _page(snapshot.query(asked.query, asked.reasoning, budget), asked, started, budget)
 
     return Response(await service.readers.run(answer, budget, request.receive), media_type="application/json")
 

@@ -9,7 +9,7 @@ from typing import Literal
 from owlnest.evaluation.query import prepare
 from owlnest.graph.arrays import NO_TERM
 from owlnest.graph.vocabulary import STANDARD_PREFIXES
-from owlnest.limits import Limits
+from owlnest.limits import Budget
 from owlnest.snapshot import Snapshot
 
 _PACKAGE = Path(__file__).parents[2]
@@ -43,7 +43,7 @@ def examples_for(snapshot: Snapshot) -> list[Example]:
 @cache
 def _iris_of(text: str) -> tuple[str, ...]:
     """An example declares its prefixes, so it means the same in every knowledge base."""
-    return prepare(text, STANDARD_PREFIXES, Limits()).iris
+    return prepare(text, STANDARD_PREFIXES, Budget()).iris
 
 
 def _read(folder: Path) -> Iterator[tuple[str, str, str]]:

@@ -8,11 +8,8 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from owlnest.api.workbench.labels import labels_of
-from owlnest.evaluation.results import Result
+from owlnest.evaluation.results import numbered
 from owlnest.evaluation.scope import Reasoning
-from owlnest.evaluation.table import Table
-from owlnest.graph.readers.uploads import UPLOAD_BASE
-from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import XSD, abbreviate, is_iri, is_literal, literal_parts
 from owlnest.limits import Budget
 from owlnest.snapshot import Snapshot
@@ -54,9 +51,9 @@ class Page:
 
 def page_of(asked: PageRequest, snapshot: Snapshot, languages: Sequence[str], budget: Budget) -> Page:
     started = time.perf_counter()
-    result = snapshot.query(asked.query, asked.reasoning, budget, base=UPLOAD_BASE)
+    result = snapshot.query(asked.query, asked.reasoning, budget)
     elapsed_ms = 1000 * (time.perf_counter() - started)
-    plan = snapshot.plan(asked.query, base=UPLOAD_BASE)
+    plan = snapshot.plan(asked.query, budget)
     table, terms = numbered(result)
     table = table.slice(asked.offset, asked.offset + asked.limit)
     columns = [terms.text_list(column) for column in table.columns.values()]
@@ -66,10 +63,6 @@ def page_of(asked: PageRequest, snapshot: Snapshot, languages: Sequence[str], bu
     labels = labels_of(shown, snapshot, languages, budget)
     cells = {term: _cell(term, labels.get(term), plan.prefixes) for term in shown}
     return Page(plan.form, result.variables, len(result), rows, cells, result.complete, result.warnings, elapsed_ms)
-
-
-def numbered(result: Result) -> tuple[Table, Terms]:
-    return result._table, result._terms
 
 
 def _cell(term: str, label: str | None, prefixes: Mapping[str, str]) -> Cell:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, Field
 
-from owlnest.api.workbench.pages import MAX_ROWS, numbered
+from owlnest.api.workbench.pages import MAX_ROWS
 from owlnest.errors import InputError
 from owlnest.evaluation.operators.templates import makes_blank_nodes
+from owlnest.evaluation.results import numbered
 from owlnest.evaluation.table import Table, has_match
 from owlnest.graph.arrays import Mask
-from owlnest.graph.readers.uploads import UPLOAD_BASE
 from owlnest.limits import Budget
 from owlnest.snapshot import Snapshot
 from owlnest.sparql.algebra import MANY
@@ -26,9 +26,9 @@ class Comparison(BaseModel):
 
 def missed_rows(asked: Comparison, snapshot: Snapshot, budget: Budget) -> list[bool]:
     """For each row, whether the plain result lacks it. One that only LIMIT or OFFSET hides there is not missed."""
-    template = snapshot.plan(asked.query, base=UPLOAD_BASE).query.template
+    template = snapshot.plan(asked.query, budget).query.template
     text = asked.query.removeprefix("\ufeff")
-    syntax = syntax_tree(text, "query", snapshot.limits)
+    syntax = syntax_tree(text, "query", budget)
     if makes_blank_nodes(template) or any(word.upper() in _NEW_IN_EACH_RUN for word in syntax.tokens("WORD")):
         raise InputError("The query makes new values in each run, so two runs cannot be compared.")
     found = _among_plain_rows(asked.rows, text, snapshot, budget)
@@ -40,7 +40,7 @@ def missed_rows(asked: Comparison, snapshot: Snapshot, budget: Budget) -> list[b
 
 
 def _among_plain_rows(rows: Sequence[Sequence[str]], text: str, snapshot: Snapshot, budget: Budget) -> Mask:
-    plain, terms = numbered(snapshot.query(text, "none", budget, base=UPLOAD_BASE))
+    plain, terms = numbered(snapshot.query(text, "none", budget))
     if any(len(row) != len(plain.columns) or "\n" in "".join(row) for row in rows):
         raise InputError("A row must have one N-Triples term for each variable of the query.")
     # The dictionary is this run's own, and so may be added to.

@@ -80,6 +80,7 @@ class Planner:
                 return self._by_predicate(question, clause, special, unnamed)
 
         def worth_folding(name: Variable, around: list[Clause]) -> bool:
+            self._budget.check()
             # Among named objects a join is better, unless it would list pairs only to throw one side away.
             searched = any(has_repeat(each.path) for each in around if not isinstance(each.path, Variable))
             return name in loose or (question.is_existential(name) and (searched or len(around) == 1))

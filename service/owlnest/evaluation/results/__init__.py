@@ -2,7 +2,7 @@
 
 from owlnest.evaluation.results.graphs import GRAPH_FORMATS, QUAD_FORMATS, write_quads
 from owlnest.evaluation.results.outcome import Outcome, Rows, Statements, Verdict
-from owlnest.evaluation.results.result import MEDIA_TYPES, Result, write, write_answers
+from owlnest.evaluation.results.result import MEDIA_TYPES, Result, numbered, write, write_answers
 from owlnest.evaluation.results.tables import TABLE_FORMATS
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Rows",
     "Statements",
     "Verdict",
+    "numbered",
     "write",
     "write_answers",
     "write_quads",

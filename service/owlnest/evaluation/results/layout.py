@@ -78,8 +78,7 @@ def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, 
     first, step = 0, _FIRST_BLOCK_CELLS // (len(names) + 1) + 1
     while first < len(rows):
         block = rows[first : first + step]
-        text, starts = terms.gather(block.ravel())
-        budget.reserve(len(text))
+        text, starts = terms.gather(block.ravel(), budget)
         cells = cut_terms(text, starts)
         for mark in layout.passes:
             mark(text, cells)

@@ -95,6 +95,11 @@ def write_answers(result: Result, start: int, stop: int | None, budget: Budget) 
     return _joined(b"[", rows, b"]", budget)
 
 
+def numbered(result: Result) -> tuple[Table, Terms]:
+    """The rows as columns of numbers, and the dictionary that spells them."""
+    return result._table, result._terms
+
+
 def _blocks(layout: Layout, names: tuple[str, ...], table: Table, terms: Terms, budget: Budget) -> Iterator[memoryview]:
     rows = np.empty((table.size, len(names)), np.int32)
     for place, column in enumerate(table.columns.values()):

@@ -11,7 +11,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 
 from owlnest.errors import QueryError, SizeLimitError
-from owlnest.limits import Limits
+from owlnest.limits import Budget, Limits
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
@@ -83,7 +83,8 @@ def within_stack(function: Callable[_Parameters, _Result]) -> Callable[_Paramete
     return guarded
 
 
-def syntax_tree(text: str, start: Literal["query", "update"], limits: Limits) -> Syntax:
+def syntax_tree(text: str, start: Literal["query", "update"], budget: Budget) -> Syntax:
+    limits = budget.limits
     if len(text) > limits.max_query_length:
         raise SizeLimitError(
             f"The {start} is longer than {limits.max_query_length} characters. Shorten it, or raise `max_query_length`."
@@ -95,6 +96,7 @@ def syntax_tree(text: str, start: Literal["query", "update"], limits: Limits) ->
     open_brackets: list[Token] = []
     try:
         for token in parser.iter_parse():
+            budget.check()
             _track_nesting(token, open_brackets, limits)
         tree: Syntax = parser.feed_eof()
     except UnexpectedCharacters as error:

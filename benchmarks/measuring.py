@@ -1,0 +1,106 @@
+"""Timing, and the rows of the report."""
+
+import gc
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from benchmarks.workloads import ROOT, UnavailableError
+
+_ENOUGH_SECONDS = 3
+_MOST_RUNS = 200
+_LAUNCHER = """
+import resource, subprocess, sys, threading, time
+start, child = time.perf_counter(), subprocess.Popen(sys.argv[2:])
+watchdog = threading.Timer(float(sys.argv[1]), child.kill)
+watchdog.start()
+status = child.wait()
+print("\\n", time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+watchdog.cancel()
+sys.exit(bool(status))
+"""
+
+
+@dataclass(frozen=True)
+class Row:
+    """One figure of Owlnest's beside the figure it is held against, both from this run."""
+
+    work: str
+    ours: float
+    against: str = ""
+    theirs: float | None = None
+    at_most: float | None = None
+    """The target for ours / theirs."""
+    unit: Literal["s", "bytes", "/s"] = "s"
+    peer: bool = True
+    """Whether `against` is another system, and not Owlnest on other work."""
+
+    @property
+    def cost(self) -> float | None:
+        """Ours as a multiple of theirs, such that less is better."""
+        if self.theirs is None:
+            return None
+        return self.theirs / self.ours if self.unit == "/s" else self.ours / self.theirs
+
+
+class Skipped(NamedTuple):
+    work: str
+    reason: str
+
+
+class Process(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    output: str
+
+
+def seconds(work: Callable[[], object], *, runs: int = 3) -> float:
+    """The median of at least so many runs, and of more while they are quick."""
+    times: list[float] = []
+    gc.collect()
+    while len(times) < runs or (runs > 1 and sum(times) < _ENOUGH_SECONDS / 3 and len(times) < _MOST_RUNS):
+        start = time.perf_counter()
+        outcome = work()
+        times.append(time.perf_counter() - start)
+        del outcome  # Freeing it is not part of the work.
+    return statistics.median(times)
+
+
+def process(command: Sequence[str | Path], limit: float) -> Process:
+    """Run a command from start to end."""
+    # A process starts with its parent's peak memory, so a small one is put in between.
+    start = time.perf_counter()
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}  # An installed package has its bytecode.
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER, str(limit), *command]
+    finished = subprocess.run(
+        launcher, stdin=subprocess.DEVNULL, capture_output=True, text=True, cwd=ROOT, env=environment, check=False
+    )
+    if finished.returncode:
+        late = time.perf_counter() - start >= limit
+        cause = f"took more than {limit:g} s" if late else f"failed: {' '.join(finished.stderr[-200:].split())}"
+        raise UnavailableError(f"{Path(command[0]).name} {cause}")
+    output, _, usage = finished.stdout.rstrip().rpartition("\n")
+    elapsed, kibibytes = usage.split()
+    return Process(float(elapsed), int(kibibytes) * 1024, output.rstrip())
+
+
+def job(name: str, *arguments: str | Path, limit: float = 1800) -> tuple[Process, Any]:
+    """Run one of `benchmarks.jobs` in a new process. Also returns what it reports."""
+    finished = process([sys.executable, "-m", "benchmarks.jobs", name, *arguments], limit)
+    return finished, json.loads(finished.output.splitlines()[-1])
+
+
+def check_agreement(work: str, ours: object, theirs: object, peer: str) -> None:
+    if ours != theirs:
+        raise SystemExit(f"{work}: Owlnest and {peer} disagree, so their times mean nothing.")
+
+
+def rows_in(tsv: bytes) -> list[bytes]:
+    return sorted(tsv.splitlines()[1:])
