@@ -29,7 +29,7 @@ def owlnest(queries: str, *files: str) -> dict[str, object]:
 
 
 def reasonable(closure: str, *files: str) -> dict[str, object]:
-    """The OWL 2 RL closure of N-Triples files, written to a file."""
+    """The OWL 2 RL closure of Turtle files, written to a file."""
     import reasonable
 
     start = time.perf_counter()

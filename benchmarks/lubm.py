@@ -34,7 +34,7 @@ def loading() -> Iterator[Row]:
 
 
 def queries() -> Iterator[Row]:
-    closure, reasoning = peers.closure_by("reasonable", as_turtle(lubm_ontology(), {}), lubm(10))
+    closure, reasoning = peers.closure_by("reasonable", as_turtle(lubm_ontology(), {}), as_turtle(lubm(10), {"ub": UB}))
     yield Row("lubm10, load and reason", seconds(partial(load, lubm(10))), "reasonable", reasoning)
     store, times = peers.oxigraph(closure), {}
     for name, query in lubm_queries().items():

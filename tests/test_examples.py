@@ -64,3 +64,10 @@ def test_the_readme_shows_what_its_query_and_its_python_give(genealogy, monkeypa
     monkeypatch.chdir(ROOT)
     exec(program, {})
     assert "genealogy#goedel" in capsys.readouterr().out
+
+
+def test_the_python_page_shows_a_program_whose_assertions_hold(monkeypatch):
+    program = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    monkeypatch.chdir(ROOT)
+    exec(program, namespace := {})
+    assert len(namespace["result"]) == 5

@@ -25,6 +25,7 @@ class KnowledgeBase:
 
     def __init__(self, _snapshot: Snapshot, /) -> None:
         self._snapshot = _snapshot
+        self._report = _snapshot.report  # Working it out is part of loading, and not of the first query.
 
     @classmethod
     def load(cls, *paths: str | os.PathLike[str], limits: Limits | None = None) -> "KnowledgeBase":
@@ -38,7 +39,7 @@ class KnowledgeBase:
 
     @property
     def report(self) -> Report:
-        return self._snapshot.report
+        return self._report
 
     def query(self, text: str, reasoning: Reasoning = "certain", *, timeout: float | None = None) -> Result:
         """Answer a SPARQL query, within `timeout` seconds if given and else within the limits' own.

@@ -41,6 +41,7 @@ def test_a_clash_is_found_among_unrelated_facts(turtle):
 
 def test_a_clash_that_was_not_minimised_in_time_says_so_and_is_sought_again_with_more():
     snapshot = snapshot_of(DISJOINT)
+    snapshot.plan("ASK {}", Budget())  # So that the time runs out after parsing.
     with pytest.raises(InconsistentError, match="time ran out") as raised:
         snapshot.query("ASK {}", budget=Budget(timeout=0))
     assert not raised.value.minimal

@@ -176,10 +176,10 @@ def assert_refused(parser, marked, message):
 
 def test_length_and_nesting_are_limited():
     with pytest.raises(SizeLimitError, match="max_query_length"):
-        parse("ASK { ?x :p ?y }", Budget(Limits(max_query_length=15)))
+        parse("ASK { ?x :p ?y }", Limits(max_query_length=15))
     with pytest.raises(SizeLimitError, match="max_nesting"):
-        parse("ASK { ?x ([ :p ]) ?y }", Budget(Limits(max_nesting=2)))
-    assert parse("ASK { ?x (:p)/[ :q '[[[' ] ?y }", Budget(Limits(max_nesting=2)))
+        parse("ASK { ?x ([ :p ]) ?y }", Limits(max_nesting=2))
+    assert parse("ASK { ?x (:p)/[ :q '[[[' ] ?y }", Limits(max_nesting=2))
 
 
 SAMPLES = [

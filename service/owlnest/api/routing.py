@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from starlette.types import Receive, Scope, Send
 
 from owlnest.api.service import service_of
 from owlnest.catalog.catalog import DEFAULT_NAME, NAME_PATTERN
@@ -24,13 +25,21 @@ _Endpoint = TypeVar("_Endpoint", bound=Handler)
 class GuardedRoute(APIRoute):
     """Applies the rules for reading, then hands the request to the endpoint as it is."""
 
-    def get_route_handler(self) -> Handler:
-        async def handle(request: Request) -> Response:
-            service_of(request).access.check_read(request.headers)
-            response: Response = await self.endpoint(request)
-            return response
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.app = self._serve  # FastAPI's own would set up exit stacks for dependencies, of which there are none.
 
-        return handle
+    def get_route_handler(self) -> Handler:
+        return self._respond
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
+        response = await self._respond(Request(scope, receive, send))
+        await response(scope, receive, send)
+
+    async def _respond(self, request: Request) -> Response:
+        service_of(request).access.check_read(request.headers)
+        response: Response = await self.endpoint(request)
+        return response
 
 
 class Routes(list[APIRoute]):

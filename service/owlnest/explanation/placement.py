@@ -108,7 +108,7 @@ def _match(rewriting: Rewriting, types: RefinedTypes, named: Row, world: Unravel
     ]
     variables = dict.fromkeys(variable for atom in atoms for variable in atom.variables)
     seed = as_table({variable: named[variable] for variable in variables if variable in named})
-    rows = Conjunction(atoms, variables, None).solve(seed, Context(world.budget, world.searcher), limit=1)
+    rows = Conjunction(atoms, variables, None).solve(seed, Context(world.budget, lambda: world.searcher), limit=1)
     return row_at(rows, 0) if rows.size else None
 
 

@@ -17,9 +17,11 @@ IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
 
 _NEWLINE = ord("\n")
-_AHEAD = 16
+_AHEAD = 24
 _SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 _MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
+# Too small to take a term, so they are never written to, and every query's overlay can start from them.
+_NO_ROOM: tuple[Bytes, Offsets, Ids] = np.empty(0, np.uint8), np.zeros(1, np.int64), np.full(1, NO_TERM, np.int32)
 
 
 class Terms:
@@ -33,9 +35,7 @@ class Terms:
         self._below = below
         self._first = 0 if below is None else len(below)
         self._count = 0
-        self._data: Bytes = np.empty(0, np.uint8)
-        self._offsets: Offsets = np.zeros(1, np.int64)
-        self._slots: Ids = np.full(2, NO_TERM, np.int32)
+        self._data, self._offsets, self._slots = _NO_ROOM
         self._spare_room = threading.Lock()
 
     def __len__(self) -> int:
@@ -84,10 +84,10 @@ class Terms:
     def add_spans(self, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
         """The number of each term `text[starts[i]:stops[i]]`, new where needed. An empty span gets NO_TERM."""
         ids = np.full(len(starts), NO_TERM, np.int32) if self._below is None else self._below.find(text, starts, stops)
-        done = 0
+        done, spans = 0, (text, starts, stops, _hashes(text, starts, stops))
         while True:
             done, self._count = _add(
-                self._data, self._offsets, self._slots, self._count, self._first, text, starts, stops, ids, done
+                self._data, self._offsets, self._slots, self._count, self._first, *spans, ids, done
             )
             if done == len(ids):
                 return ids
@@ -201,6 +201,14 @@ def _hash(text: Bytes, start: int, stop: int) -> int:
     return int(np.int64((code * _SCRAMBLER) >> np.uint64(32)))
 
 
+@kernel
+def _hashes(text: Bytes, starts: Offsets, stops: Offsets) -> Offsets:
+    codes = np.empty(len(starts), np.int64)
+    for span in range(len(starts)):
+        codes[span] = _hash(text, starts[span], stops[span])
+    return codes
+
+
 @loop_kernel
 def _same(one: Bytes, one_start: int, other: Bytes, other_start: int, size: int) -> bool:
     difference = np.uint64(0)
@@ -216,9 +224,9 @@ def _same(one: Bytes, one_start: int, other: Bytes, other_start: int, size: int)
 
 
 @loop_kernel
-def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, start: int, stop: int) -> int:
+def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, start: int, stop: int, code: int) -> int:
     """The slot that holds the term, or else the free one for it. Terms that a fork added count as absent."""
-    slot = _hash(text, start, stop) & (len(slots) - 1)
+    slot = code & (len(slots) - 1)
     while NO_TERM < slots[slot] < count:
         stored, size = offsets[slots[slot]], stop - start
         if offsets[slots[slot] + 1] == stored + size + 1 and _same(data, stored, text, start, size):
@@ -231,7 +239,8 @@ def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, st
 def _find(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
     ids = np.empty(len(starts), np.int32)
     for span in range(len(starts)):
-        found = slots[_slot(data, offsets, slots, count, text, starts[span], stops[span])]
+        start, stop = starts[span], stops[span]
+        found = slots[_slot(data, offsets, slots, count, text, start, stop, _hash(text, start, stop))]
         ids[span] = found if found < count else NO_TERM
     return ids
 
@@ -246,15 +255,22 @@ def _add(
     text: Bytes,
     starts: Offsets,
     stops: Offsets,
+    codes: Offsets,
     ids: Ids,
     done: int,
 ) -> tuple[int, int]:
     """Fill the gaps in `ids[done:]` until an array is full. Returns how far it came, and the new count of terms."""
+    mask = len(slots) - 1
     for span in range(done, len(starts)):
+        if span + _AHEAD < len(starts):
+            # A look-up reads a slot, then an offset, then the text. Each is fetched some spans before the next.
+            prefetch(slots, codes[span + _AHEAD] & mask)
+            prefetch(offsets, slots[codes[span + _AHEAD // 2] & mask])
+            prefetch(data, offsets[max(slots[codes[span + _AHEAD // 4] & mask], 0)])
         start, stop = starts[span], stops[span]
         if ids[span] != NO_TERM or start == stop:
             continue
-        slot = _slot(data, offsets, slots, count, text, start, stop)
+        slot = _slot(data, offsets, slots, count, text, start, stop, codes[span])
         if slots[slot] == NO_TERM:
             end = offsets[count] + stop - start
             if end >= len(data) or count + 1 == len(offsets) or 2 * (count + 1) > len(slots):

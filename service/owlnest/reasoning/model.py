@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from owlnest.automata.roles import RoleAutomata
-from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets, as_ids, expand_runs, looked_up
+from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets, as_ids, expand_runs, padded
 from owlnest.graph.edges import EdgeIndex, inverse, predicate_of
 from owlnest.graph.grouping import rows_by_group
 from owlnest.graph.partition import Partition
@@ -104,7 +104,7 @@ class Model:
         return self.names.of_one(self.tbox.nominals[nominal])
 
     def types_at(self, nodes: Ids) -> Ids:
-        return looked_up(self.type_of, nodes, PLAIN)
+        return self._types_then_plain.take(nodes, mode="clip")
 
     def is_literal(self, type_number: int) -> bool:
         classes = self.types.classes[type_number]
@@ -159,6 +159,11 @@ class Model:
             for cls in self.types.classes[number]:
                 by_class.setdefault(cls, []).append(number)
         return by_class
+
+    @cached_property
+    def _types_then_plain(self) -> Ids:
+        """With one more entry, which stands for all terms that only a query has."""
+        return padded(self.type_of, len(self.type_of) + 1, PLAIN)
 
     @cached_property
     def _by_type(self) -> tuple[Offsets, Ids]:

@@ -65,7 +65,9 @@ def find_java() -> str:
     home = os.environ.get("JAVA_HOME")
     java = (home and shutil.which("java", path=Path(home, "bin"))) or shutil.which("java")
     if not java:
-        raise QueryError("reasoning=full needs Java, and none was found. Install `owlnest[full]`, or set JAVA_HOME.")
+        raise QueryError(
+            "reasoning=full needs Java, and none was found. Install Owlnest's extra `full`, or set JAVA_HOME."
+        )
     return java
 
 

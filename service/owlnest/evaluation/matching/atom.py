@@ -1,7 +1,7 @@
 """An atom is one condition on a few variables, with a way to extend a table of rows by it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,12 +14,18 @@ from owlnest.sparql.patterns import Variable
 SAMPLE_SIZE = 16
 
 
-@dataclass(frozen=True, slots=True)
 class Context:
-    """What atoms need of the running query."""
+    """What atoms need of the running query. Most need no searcher, so it is made on first use."""
 
-    budget: Budget
-    searcher: Searcher
+    def __init__(self, budget: Budget, make_searcher: Callable[[], Searcher]) -> None:
+        self.budget = budget
+        self._make_searcher = make_searcher
+        self._searcher: Searcher | None = None
+
+    @property
+    def searcher(self) -> Searcher:
+        self._searcher = self._searcher or self._make_searcher()
+        return self._searcher
 
 
 class Atom(ABC):

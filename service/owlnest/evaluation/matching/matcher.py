@@ -1,5 +1,7 @@
 """A pattern's rows under each reasoning mode, and the plans that are kept to find them again."""
 
+from functools import partial
+
 import numpy as np
 
 from owlnest.evaluation.matching.atom import Context
@@ -110,7 +112,9 @@ class _Plan:
         constants = self._constants | {name: terms.add_all([term_of(name)]) for name in self._strangers}
         if seed.size != 1:
             constants = {name: column.repeat(seed.size) for name, column in constants.items()}
-        return Table(seed.columns | constants, seed.size), Context(budget, self.planner.atoms.searcher(terms, budget))
+        return Table(seed.columns | constants, seed.size), Context(
+            budget, partial(self.planner.atoms.searcher, terms, budget)
+        )
 
     def _solve(self, start: Table, context: Context, limit: int | None) -> Table:
         """The rows over named objects and then, once each, the answers that only unnamed objects witness."""
