@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from owlnest.evaluation.results import Result
 from owlnest.evaluation.scope import Reasoning
 from owlnest.explanation.model import Explanation
+from owlnest.graph.compiling import PatientBudget
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.readers import read_graph, read_paths
-from owlnest.limits import Budget, Limits
+from owlnest.limits import Limits
 from owlnest.report import Report
 from owlnest.snapshot import Snapshot
 
@@ -46,7 +47,7 @@ class KnowledgeBase:
 
         Raises QueryError for a bad query, LimitError at a limit, and InconsistentError if there is no model.
         """
-        return self._snapshot.query(text, reasoning, Budget(self._snapshot.limits, timeout))
+        return self._snapshot.query(text, reasoning, PatientBudget(self._snapshot.limits, timeout))
 
     def explain(
         self, text: str, answer: Mapping[str, object] | None = None, *, timeout: float | None = None
@@ -55,7 +56,7 @@ class KnowledgeBase:
 
         `row.asdict()` is such an answer, and `{}` stands for any row or a true ASK. Raises as `query` does.
         """
-        return self._snapshot.explain(text, answer, Budget(self._snapshot.limits, timeout))
+        return self._snapshot.explain(text, answer, PatientBudget(self._snapshot.limits, timeout))
 
     def __repr__(self) -> str:
         return f"<KnowledgeBase of {len(self._snapshot.dataset.edges)} triples>"

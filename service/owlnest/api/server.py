@@ -17,7 +17,7 @@ from owlnest.api.app import create_app
 from owlnest.api.monitoring import LOG_TIME
 from owlnest.api.service import Service
 from owlnest.api.settings import Settings
-from owlnest.api.warm_up import warm_up
+from owlnest.api.warm_up import second_compiler, warm_up
 from owlnest.catalog.catalog import Catalog
 from owlnest.catalog.store import Store
 from owlnest.errors import OwlnestError
@@ -40,8 +40,9 @@ def serve(settings: Settings, load_files: Callable[[], Snapshot | None]) -> None
         listener = resources.enter_context(_bind(settings))
         store = resources.enter_context(closing(Store(settings.data_dir))) if settings.data_dir else None
         logger.info("Loading. The first start also compiles the kernels, which takes a while.")
-        from_files = load_files()
-        warm_up()
+        with second_compiler():
+            from_files = load_files()
+            warm_up()
         # All that exists now stays for good. Each full collection would otherwise stop the server to walk it.
         gc.freeze()
         app = create_app(Catalog(settings.limits, store, from_files=from_files), settings)

@@ -1,10 +1,22 @@
 """A rehearsal on a tiny knowledge base, so that no request has to wait for a kernel to be compiled or loaded."""
 
-from owlnest.evaluation.results import TABLE_FORMATS, write, write_answers
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from numba.core import event
+
+from owlnest.evaluation.literals.cells import cut_terms
+from owlnest.evaluation.literals.values import read_values
+from owlnest.evaluation.results import TABLE_FORMATS, Result, Rows, write, write_answers
+from owlnest.evaluation.table import Table
 from owlnest.graph.dataset import Dataset
 from owlnest.graph.readers import read_text
+from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 from owlnest.snapshot import Snapshot
+from owlnest.sparql.patterns import Variable
 
 _PREFIXES = """
     @prefix : <http://example.org/> .
@@ -23,24 +35,64 @@ _QUERIES = (
     "SELECT ?y { :a :p+ ?y }",
     "SELECT DISTINCT ?x ?y { ?x (:p/[ :p/[a :A] ])* ?y }",
     "SELECT ?x { ?x :p ?y . ?y :p ?z . ?y a :B . ?z ^:p ?y ; a :A }",
-    "SELECT ?x (SUM(?n) AS ?sum) { ?x :q ?y OPTIONAL { ?y :n ?n FILTER (?n > 1) } } GROUP BY ?x ORDER BY ?x",
     "SELECT * { { ?x !:q ?y } UNION { ?x :q/:q ?y } MINUS { ?x :n 2 } FILTER NOT EXISTS { ?y :f ?x } }",
+    "SELECT ?x (SUM(?n) AS ?sum) { ?x :q ?y OPTIONAL { ?y :n ?n FILTER (?n > 1) } } GROUP BY ?x ORDER BY ?x",
 )
 
 
 def warm_up() -> None:
+    """Values come last, by when a second compiler will have left their kernels on disk."""
     budget = Budget.untimed()
     snapshot = Snapshot(Dataset.of([read_text(_PREFIXES + _ONTOLOGY)]), budget=budget)
     snapshot = snapshot.changed(snapshot.dataset.addition([read_text(_FACTS, "application/n-triples")]), budget)
+    snapshot.changed(snapshot.change_for("DELETE WHERE { :a :n ?n }", budget=budget), budget)
     for query in _QUERIES:
         snapshot.query(query, "none", budget)
-        result = snapshot.query(query, "certain", budget)
-        for format in TABLE_FORMATS:
-            write(result, format, budget)
-        write_answers(result, 0, len(result), budget)
+        snapshot.query(query, "certain", budget)
+    warm_up_values()
     write(snapshot.query("DESCRIBE :a", budget=budget), "turtle", budget)
-    snapshot.changed(snapshot.change_for("DELETE WHERE { :a :n ?n }", budget=budget), budget)
+
+
+def warm_up_values() -> None:
+    """The kernels that read and write terms. They need none of those that load and search a graph."""
+    terms, budget = Terms(), Budget.untimed()
+    column = terms.add_all(['"1"^^<http://www.w3.org/2001/XMLSchema#integer>'])
+    text, starts = terms.gather(column)
+    read_values(text, cut_terms(text, starts))
+    result = Result(Rows(Table({Variable("x"): column}, len(column))), terms)
+    for format in TABLE_FORMATS:
+        write(result, format, budget)
+    write_answers(result, 0, len(result), budget)
+
+
+@contextmanager
+def second_compiler() -> Iterator[None]:
+    """If a kernel turns out not to be on disk, another process compiles those for values meanwhile.
+
+    Numba compiles on one thread only. Should that process fail, this one just has more to do.
+    """
+    with ExitStack() as cleanup, event.install_listener("numba:compile", _Recruiter(cleanup)):
+        yield
+
+
+class _Recruiter(event.Listener):  # type: ignore[misc]
+    def __init__(self, cleanup: ExitStack) -> None:
+        self._cleanup = cleanup
+        self._tried = False
+
+    def on_start(self, _: object) -> None:
+        if self._tried:
+            return
+        self._tried = True
+        command = [sys.executable, "-P", "-c", "from owlnest.api.warm_up import warm_up_values; warm_up_values()"]
+        with suppress(OSError):
+            process = self._cleanup.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            self._cleanup.callback(process.kill)
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 if __name__ == "__main__":
-    warm_up()
+    with second_compiler():
+        warm_up()

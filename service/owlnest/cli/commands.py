@@ -98,6 +98,7 @@ def query(
 ) -> None:
     """Answer one query over files."""
     from owlnest.cli.printing import print_result
+    from owlnest.graph.compiling import PatientBudget
 
     text = _query_text(text, file)
     limits = Limits(
@@ -109,8 +110,8 @@ def query(
         max_rewritings=max_rewritings,
     )
     snapshot = _load(paths, limits)
-    result = snapshot.query(text, reasoning, Budget(limits))
-    print_result(result, format, snapshot.plan(text, Budget(limits)).prefixes, Budget.untimed(limits))
+    result, untimed = snapshot.query(text, reasoning, PatientBudget(limits)), Budget.untimed(limits)
+    print_result(result, format, snapshot.plan(text, untimed).prefixes, untimed)
 
 
 @app.command()
@@ -136,10 +137,12 @@ def explain(
     max_rewritings: options.MaxRewritings = Limits.max_rewritings,
 ) -> None:
     """Show a query's automata and rewritings and, given one of its answers, why that holds."""
+    from owlnest.graph.compiling import PatientBudget
+
     text, row = _query_text(text, file), dict(map(_binding, answer)) if answer else None
     limits = Limits(timeout=timeout, max_types=max_types, max_rewritings=max_rewritings)
     snapshot = _load(paths, limits)
-    terminal.show(str(snapshot.explain(text, row, Budget(limits))).splitlines())
+    terminal.show(str(snapshot.explain(text, row, PatientBudget(limits))).splitlines())
 
 
 def _load(paths: Sequence[Path], limits: Limits) -> "Snapshot":

@@ -1,12 +1,11 @@
 """Hashing rows of integers: the one mechanism under DISTINCT, GROUP BY and every join."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import Ids, Mask, Offsets, inlined, kernel
+from owlnest.graph.arrays import Bytes, Ids, Mask, Offsets, as_ids, inlined, kernel
 
 _Rows = NDArray[np.int32]
 
@@ -18,10 +17,11 @@ def group_rows(columns: Sequence[Ids], size: int) -> tuple[Ids, Offsets]:
 
 def refine_groups(groups: Ids, column: Ids | Mask) -> tuple[Ids, Offsets]:
     """`group_rows` for two columns of small numbers, which need no hashing."""
-    values: NDArray[Any] = column.view(np.uint8) if column.dtype == np.bool_ else column
-    width = int(values.max(initial=0)) + 1
+    width = int(column.max(initial=0)) + 1
     size = (int(groups.max(initial=0)) + 1) * width
-    return _refine(groups, values, width, size) if size < 1 << 16 else group_rows([groups, values], len(groups))
+    if width > 1 << 8 or size >= 1 << 16:
+        return group_rows([groups, as_ids(column)], len(groups))
+    return _refine(groups, column.view(np.uint8) if column.dtype == np.bool_ else column.astype(np.uint8), width, size)
 
 
 def find_rows(keys: Sequence[Ids], key_count: int, probes: Sequence[Ids], probe_count: int) -> tuple[Ids, Ids]:
@@ -115,7 +115,7 @@ def _probe(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows) -> Ids:
 
 
 @kernel
-def _refine(groups: Ids, column: Ids, width: int, size: int) -> tuple[Ids, Offsets]:
+def _refine(groups: Ids, column: Bytes, width: int, size: int) -> tuple[Ids, Offsets]:
     numbers, firsts = np.full(size, -1, np.int32), np.empty(size, np.int64)
     refined, count = np.empty(len(groups), np.int32), 0
     for row in range(len(groups)):
