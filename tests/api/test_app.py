@@ -16,6 +16,13 @@ def test_an_unknown_route_and_a_wrong_method_are_problems(http):
     assert response.headers["Allow"] == "DELETE, GET, PUT"
 
 
+@pytest.mark.parametrize("path", ["/", "/health", "/kbs", "/sparql?query=ASK{}", "/kbs/nobody"])
+def test_head_gives_the_headers_of_get_and_no_body(server, path):
+    head, get = server.http.head(path), server.http.get(path)
+    assert (head.status_code, head.content) == (get.status_code, b"")
+    assert head.headers["Content-Length"] == str(len(get.content))
+
+
 def test_a_fault_in_a_declared_parameter_is_a_problem(http):
     @http.app.get("/page")
     def page(number: int): ...

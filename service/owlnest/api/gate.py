@@ -12,7 +12,10 @@ _NO_SNIFFING = (b"x-content-type-options", b"nosniff")
 
 
 class Gate:
-    """ASGI middleware that turns away requests for another host, and refused CORS preflights with a reason."""
+    """ASGI middleware that turns away requests for another host, and refused CORS preflights with a reason.
+
+    It also passes HEAD on as GET. The server, which still sees HEAD, leaves the body out.
+    """
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app = app
@@ -33,4 +36,8 @@ class Gate:
                     self._access.check_preflight(headers)
             except HTTPException as refusal:
                 app = problem(refusal.status_code, refusal.detail)
-        await app(scope, receive, send_marked)
+        if scope.get("method") == "HEAD":
+            await app(as_get := {**scope, "method": "GET"}, receive, send_marked)
+            scope["route"] = as_get.get("route")  # For the metrics.
+        else:
+            await app(scope, receive, send_marked)

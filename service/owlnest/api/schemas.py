@@ -52,6 +52,7 @@ class ExplainRequest(BaseModel):
     answer: dict[str, str | bool | int | float | None] | None = Field(
         default=None, description="A value for each variable, as in `answers`: the row to explain."
     )
+    timeout: _Timeout = None
 
 
 class IgnoredAxiom(BaseModel):

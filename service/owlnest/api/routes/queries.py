@@ -38,7 +38,7 @@ async def explain(request: Request) -> Response:
     """Show a query's automata and rewritings and, given one of its answers, why that holds."""
     service = service_of(request)
     asked = await read_json(request, ExplainRequest, service.limits)
-    snapshot, budget = service.catalog.snapshot(name_in(request)), service.budget()
+    snapshot, budget = service.catalog.snapshot(name_in(request)), service.budget(asked.timeout)
 
     def answer() -> bytes:
         return _EXPLANATION.dump_json(snapshot.explain(asked.query, asked.answer, budget))
