@@ -1,4 +1,4 @@
-"""Kernels are compiled on first use. That takes seconds, once, and is no fault of the query that happens to be first."""
+"""Kernels are compiled on first use. That takes seconds, once, and is no fault of the query that comes first."""
 
 import threading
 import time
