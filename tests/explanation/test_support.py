@@ -3,12 +3,16 @@
 import pytest
 
 from owlnest.errors import InconsistentError
+from owlnest.explanation.explainer import clash_of
 from owlnest.limits import Budget
 from tests.explanation.reloading import check_clash
 from tests.knowledge import only, snapshot_of, some
 
 CROWD = "".join(f":n{i} a :A ; :p :n{i + 1} ; :f {i} . " for i in range(100))
 DISJOINT = ":A owl:disjointWith :B . :C rdfs:subClassOf :B, :D . :a a :A, :C ."
+
+CASES = ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :B rdfs:subClassOf :D . :C rdfs:subClassOf :D . :a a :A ."
+HIDDEN = CASES + ":A owl:disjointWith :D ."
 
 
 def test_a_query_and_its_explanation_both_name_the_clash():
@@ -47,6 +51,19 @@ def test_a_clash_that_was_not_minimised_in_time_says_so_and_is_sought_again_with
     assert not raised.value.minimal
     assert snapshot.clash().minimal
     assert snapshot.clash(Budget(timeout=0)).minimal
+
+
+def test_a_clash_that_only_hermit_finds_is_narrowed_down_too():
+    snapshot = snapshot_of(HIDDEN + ":b a :B .")
+    error = clash_of(snapshot.dataset, snapshot.reasoner, Budget.untimed())
+    assert (error.minimal, error.facts) == (True, (":a a :A",))
+    assert sorted(error.axioms) == [":A ⊑ :B or :C", ":B ⊑ :D", ":C ⊑ :D", "DisjointClasses: :A, :D"]
+
+
+def test_a_row_that_only_hermit_finds_is_told_why_it_has_no_witness():
+    explanation = snapshot_of(CASES).explain("SELECT ?x { ?x a :D }", {"x": ":a"})
+    assert not explanation.holds
+    assert "If reasoning=full finds it, it still has no witness" in explanation.message
 
 
 def test_a_consistent_knowledge_base_has_no_clash():

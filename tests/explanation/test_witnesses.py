@@ -100,6 +100,7 @@ def test_of_two_axioms_with_the_same_expression_only_the_one_in_use_is_cited():
 def test_an_empty_path_cites_a_fact_that_is_needed_anyway():
     explanation = snapshot_of(":a :label 1 ; :p :b .").explain("SELECT * { ?x :q* ?x . ?x :p ?y }", {})
     assert texts(explanation.facts) == [":a :p :b"]
+    assert "An empty path only needs its object to exist" in explanation.message
 
 
 @pytest.mark.parametrize(

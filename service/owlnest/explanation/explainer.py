@@ -15,7 +15,7 @@ from owlnest.evaluation.table import UNIT
 from owlnest.evaluation.views import Views
 from owlnest.explanation.answers import row_for
 from owlnest.explanation.citations import Assertion, Sources
-from owlnest.explanation.model import Explanation
+from owlnest.explanation.model import Explanation, Witness
 from owlnest.explanation.outline import Outline
 from owlnest.explanation.proving import UntracedError
 from owlnest.explanation.rows import Match, Row, matches_behind
@@ -34,9 +34,13 @@ from owlnest.sparql.variables import named
 
 _LISTED_REWRITINGS = 500
 _LISTED_CLASHING = 100
+_NO_WITNESS_IN_FULL = (
+    "If reasoning=full finds it, it still has no witness: it may hold in a different way in each model."
+)
 
 
 def clash_of(dataset: Dataset, reasoner: Reasoner, budget: Budget) -> InconsistentError:
+    """For a knowledge base that is known to have no model: natively, or else by HermiT's word."""
     sources = Sources(dataset, reasoner.model.tbox, Wording(dataset.prefixes))
     assertions, minimal = Support(reasoner, sources, budget).clash()
     facts, axioms = sources.cite(assertions if minimal or len(assertions) <= _LISTED_CLASHING else ())
@@ -98,7 +102,7 @@ class Explainer:
         atoms = [atom for pattern, values, graph in matches for atom in tracer(graph).claims(pattern, values)]
         witnesses = testimony.witnesses(atoms)
         facts, axioms = sources.cite(testimony.cited)
-        message = " ".join([self._affirmation(row), *self._unexplained()])
+        message = " ".join([self._affirmation(row), *_remarks_on(witnesses), *self._unexplained()])
         objects = tuple(testimony.objects.values())
         return Explanation(True, message, outline.automata, outline.rewritings, objects, witnesses, facts, axioms)
 
@@ -123,7 +127,8 @@ class Explainer:
 
     def _denial(self, answer: Mapping[str, object]) -> str:
         if doubts := self.doubts():
-            return " ".join(["This is not known to be an answer, but it might be one.", *(f"{d}." for d in doubts)])
+            causes = (f"{doubt}." for doubt in doubts)
+            return " ".join(["This is not known to be an answer, but it might be one.", *causes, _NO_WITNESS_IN_FULL])
         return "This is not an answer: the query has no such row." if answer else "The query has no match."
 
     def _unexplained(self) -> Iterable[str]:
@@ -141,6 +146,11 @@ class Explainer:
     def _default(self) -> frozenset[int] | None:
         chosen = self.plan.query.graphs
         return None if chosen is None else frozenset(loaded_graphs(self.scope.dataset, chosen.default).tolist())
+
+
+def _remarks_on(witnesses: Iterable[Witness]) -> Iterable[str]:
+    if any(step.kind == "exists" and step.facts for witness in witnesses for step in witness.steps):
+        yield "An empty path only needs its object to exist, which any one fact about it shows."
 
 
 def _is_more_than_exists(part: object) -> bool:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owlnest.errors import LimitError
+from owlnest.errors import InconsistentError, LimitError
+from owlnest.evaluation.full.export import Export
 from owlnest.explanation.chase import unfolded
 from owlnest.explanation.citations import Assertion, Sources
 from owlnest.explanation.proving import Member, Prover, UntracedError
@@ -20,6 +21,7 @@ from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, RDF
 from owlnest.limits import Budget
 from owlnest.ontology import rules as nf
+from owlnest.ontology.manchester import Manchester
 from owlnest.ontology.tbox import TBox
 from owlnest.reasoning.model import Model
 from owlnest.reasoning.reasoner import Reasoner, with_reasoning_terms
@@ -41,12 +43,9 @@ class Support:
         self._edges = sources.dataset.edges
 
     def clash(self) -> Clash:
-        model = self._reasoner.model
-        suspects = model.names.names(model.members_of(nf.BOTTOM)[:1])[1]
         found: Sequence[Assertion] = ()
         try:
-            guess = self._proven_clash(int(suspects[0])) if len(suspects) else []
-            for smaller in self.narrowing(lambda model: not model.consistent, suspects, guess):
+            for smaller in self._hidden_clashes() if self._reasoner.model.consistent else self._native_clashes():
                 found = smaller
         except LimitError:
             return Clash(found, minimal=False)
@@ -58,12 +57,28 @@ class Support:
         If the guess does not suffice, the facts that matter are sought around the nodes `near` first.
         """
         assertions = next(each for each in self._candidates(holds, near, guess) if holds(self._model_of(each)))
-        yield assertions
+        yield from _subsets(assertions, lambda some: holds(self._model_of(some)))
 
-        def chosen(places: Offsets) -> list[Assertion]:
-            return [assertions[place] for place in places]
+    def _native_clashes(self) -> Iterator[list[Assertion]]:
+        model = self._reasoner.model
+        suspects = model.names.names(model.members_of(nf.BOTTOM)[:1])[1]
+        guess = self._proven_clash(int(suspects[0])) if len(suspects) else []
+        return self.narrowing(lambda model: not model.consistent, suspects, guess)
 
-        yield from map(chosen, _shrinking(len(assertions), lambda places: holds(self._model_of(chosen(places)))))
+    def _hidden_clashes(self) -> Iterator[list[Assertion]]:
+        """Where the clash needs an axiom that was left out."""
+        return _subsets(self._sources.of_facts(self._edges.triples()), self._clash_for_hermit)
+
+    def _clash_for_hermit(self, assertions: Sequence[Assertion]) -> bool:
+        """A run takes about a second, so HermiT is spared the sets whose native verdict is certain."""
+        reasoner, edges = self._loaded(assertions)
+        if not reasoner.model.consistent or reasoner.completeness.verdict_is_certain:
+            return not reasoner.model.consistent
+        try:
+            Export(reasoner.model, edges, Manchester({}), self._budget).check_consistency()
+        except InconsistentError:
+            return True
+        return False
 
     def _proven_clash(self, name: int) -> list[Assertion]:
         """A chase is quick to find what puts one individual in owl:Nothing, but knows nothing of clashing pairs."""
@@ -109,11 +124,25 @@ class Support:
         yield self._edges.with_predicates(as_ids([sub >> 1 for role in compared for sub in tbox.roles.subs(role)]))
 
     def _model_of(self, assertions: Sequence[Assertion]) -> Model:
+        return self._loaded(assertions)[0].model
+
+    def _loaded(self, assertions: Sequence[Assertion]) -> tuple[Reasoner, EdgeIndex]:
         """Just as if their citations had been loaded."""
         self._budget.check()
         terms = Terms()
         ids = terms.add_all([term for each in assertions for triple in self._sources.triples(each) for term in triple])
-        return Reasoner.of(with_reasoning_terms(terms), EdgeIndex.of(ids.reshape(-1, 3)), self._budget).model
+        edges = EdgeIndex.of(ids.reshape(-1, 3))
+        return Reasoner.of(with_reasoning_terms(terms), edges, self._budget), edges
+
+
+def _subsets(assertions: list[Assertion], suffice: Callable[[list[Assertion]], bool]) -> Iterator[list[Assertion]]:
+    """The assertions, which suffice, and then ever fewer of them that still do."""
+
+    def chosen(places: Offsets) -> list[Assertion]:
+        return [assertions[place] for place in places]
+
+    yield assertions
+    yield from map(chosen, _shrinking(len(assertions), lambda places: suffice(chosen(places))))
 
 
 def _shrinking(count: int, suffice: Callable[[Offsets], bool]) -> Iterator[Offsets]:
