@@ -4,10 +4,11 @@ from hypothesis import strategies as st
 
 from owlnest.errors import QueryError, SizeLimitError
 from owlnest.evaluation.functions.casts import TARGETS
-from owlnest.graph.vocabulary import RDF, XSD, literal
+from owlnest.graph.vocabulary import RDF, XSD, is_iri, literal
 from owlnest.limits import Budget, Limits
 from owlnest.sparql.expressions import Call
 from owlnest.sparql.parsing import UnsupportedError, parse_query, parse_update
+from owlnest.sparql.parsing.formulas import ARITIES
 from owlnest.sparql.patterns import Choice, Inverse, Is, IsA, Link, OtherLink, Repeat, Sequence, Test, Variable
 
 P, Q = Link("<x:p>"), Link("<x:q>")
@@ -102,7 +103,8 @@ def test_the_querys_prefixes_come_before_those_of_the_knowledge_base():
     assert query.where.pattern.triples[0][:2] == ("<http://b/c/a>", Link("<http://b/d#p>"))
 
 
-def test_every_cast_that_can_be_evaluated_is_accepted():
+def test_the_casts_that_are_accepted_are_those_that_can_be_evaluated():
+    assert {function for function in ARITIES if is_iri(function)} == TARGETS
     assert all(parse(f"ASK {{ FILTER ({cast}(1)) }}") for cast in TARGETS)
 
 
@@ -121,6 +123,19 @@ def test_every_cast_that_can_be_evaluated_is_accepted():
         ("CONSTRUCT { ?x §:p/:q ?y } {}", "A template holds plain triples"),
         ("ASK { ?x :p §'open }", "string is not closed"),
         ("ASK { ?x :p §<x:a b> }", "An IRI ends with '>'"),
+        ("SELECT ?x §COUNT(?y) { ?x :p ?y }", "needs parentheses and a name"),
+        ("SELECT ?x§, ?y {}", "not commas"),
+        ("ASK {} ORDER BY ?x§, ?y", "not commas"),
+        ("ASK { ?x :p§{1,3} ?y }", "no counted repetition"),
+        ("ASK { §<< ?x :p ?y >> :q ?z }", "no quoted triples"),
+        ("ASK { ?x :p ?y §NOT EXISTS {} }", "need FILTER"),
+        ("ASK { ?x :p ?y\n §?y :p ?z }", "'.' may be missing"),
+        ("ASK { FILTER (?x§<3&&?x>1) }", "a space after '<'"),
+        ("ASK { FILTER (?x §<> 1) }", "write '!='"),
+        ("ASK { FILTER (?x =§= 1) }", "a single '='"),
+        ("ASK { FILTER (?x §and ?y) }", "'&&'"),
+        ("§@prefix e: <x:> . ASK {}", "without '@'"),
+        ("ASK§\u00a0{}", "no-break space"),
         ("ASK { ?x §name ?y }", "needs a prefix"),
         ("ASK { ?x :p §'\\d' }", "cannot hold the escape"),
         ("ASK { ?x :p §<x:\\u0020> }", "cannot be there"),

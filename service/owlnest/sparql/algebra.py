@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from owlnest.sparql.expressions import Aggregate, Expression, OrderKey
-from owlnest.sparql.patterns import Bgp, Node, Variable
+from owlnest.sparql.patterns import Bgp, Link, Node, TriplePattern, Variable
 
 MANY = 1 << 62
 """More rows than any table has."""
@@ -119,6 +119,17 @@ class QuadTemplate(NamedTuple):
     predicate: Node
     object: Node
     graph: Node | None = None
+
+    @classmethod
+    def of(cls, triple: TriplePattern, graph: Node | None) -> QuadTemplate:
+        """For a triple pattern without a path."""
+        subject, predicate, target = triple
+        assert isinstance(predicate, Link | Variable)
+        return cls(subject, predicate.predicate if isinstance(predicate, Link) else predicate, target, graph)
+
+    def as_pattern(self) -> TriplePattern:
+        predicate = self.predicate if isinstance(self.predicate, Variable) else Link(self.predicate)
+        return TriplePattern(self.subject, predicate, self.object)
 
 
 Form = Literal["select", "ask", "construct", "describe"]
@@ -238,7 +249,5 @@ def walk(part: Part, enter: Callable[[Part], bool] = lambda _: True) -> Iterator
 
 def rewritten(part: _Part, rule: Callable[[Part], Part]) -> _Part:
     """Apply the rule everywhere, innermost first. It must give a pattern for a pattern, and a SELECT for a SELECT."""
-    new = []
-    for child in children(part):
-        new.append(rewritten(child, rule))
+    new = [rewritten(child, rule) for child in children(part)]
     return cast(_Part, rule(with_children(part, tuple(new))))

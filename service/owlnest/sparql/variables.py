@@ -110,13 +110,15 @@ def template_variables(template: Iterable[QuadTemplate]) -> tuple[Variable, ...]
     return tuple(dict.fromkeys(node for quad in template for node in quad if isinstance(node, Variable)))
 
 
+def calls_in(part: Part) -> Iterator[Call]:
+    """The calls that stand in the part itself, and not just in its children."""
+    return (inner for inner in _subexpressions(_expressions(part)) if isinstance(inner, Call))
+
+
 def is_volatile(part: Part) -> bool:
     """Whether two equal rows can fare differently in the part itself, or in its formulas."""
-    return any(
-        isinstance(expression, Call) and expression.function in _VOLATILE
-        for inner in walk(part, lambda inner: not isinstance(inner, Select | Aggregation))
-        for expression in _subexpressions(_expressions(inner))
-    )
+    parts = walk(part, lambda inner: not isinstance(inner, Select | Aggregation))
+    return any(call.function in _VOLATILE for inner in parts for call in calls_in(inner))
 
 
 def _expressions(part: Part) -> list[Expression]:

@@ -30,10 +30,11 @@ _CASTS = (
     "gYearMonth gMonth gMonthDay gDay duration dayTimeDuration yearMonthDuration"
 )
 _AGGREGATES = {"AVG", "COUNT", "GROUP_CONCAT", "MAX", "MIN", "SAMPLE", "SUM"}
-_ARITIES = {
+ARITIES = {
     **{name: arity for arity, names in _FUNCTIONS_BY_ARITY.items() for name in names.split()},
     **dict.fromkeys([*_AGGREGATES, *(XSD[name] for name in _CASTS.split())], (1, 1)),
 }
+"""Each function that a query may call, with the least and the most arguments that it takes."""
 
 
 @dataclass
@@ -119,12 +120,12 @@ def filters_of(conditions: list[Formula], *scopes: Container[Variable]) -> tuple
 
 
 def _check_call(function: str, name: Token, distinct: Token | None, arguments: list[Token | Syntax]) -> None:
-    if function not in _ARITIES:
+    if function not in ARITIES:
         if name.type == "WORD":
             raise error_at(name, f"SPARQL has no function {name}.")
         message = f"The function {function} is not supported: only SPARQL's own functions and casts are."
         raise error_at(name, message, UnsupportedError)
-    least, most = _ARITIES[function]
+    least, most = ARITIES[function]
     if not least <= len(arguments) <= most:
         count = least if least == most else f"{least} or {most}"
         raise error_at(name, f"{name} takes {count} argument{'' if count == 1 else 's'}, not {len(arguments)}.")

@@ -1,6 +1,7 @@
 """From text to a syntax tree, or to an error that says where the text went wrong."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 
 from owlnest.errors import QueryError, SizeLimitError
 from owlnest.limits import Budget, Limits
+from owlnest.sparql.parsing.advice import advice_at
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
@@ -149,7 +151,10 @@ def _error_at_offset(text: str, offset: int, message: str) -> QueryError:
 def _about_character(character: str) -> str:
     if character in "\"'":
         return "This string is not closed. One that spans lines needs three quotes at each end."
-    return f"The character {character!r} cannot stand here."
+    if character.isascii():
+        return f"The character {character!r} cannot stand here."
+    name = unicodedata.name(character, "unnamed").lower()
+    return f"The character {character!r} ({name}) cannot stand here. If the text was pasted, type this place anew."
 
 
 def _about_end(start: str, open_brackets: list[Token]) -> str:
@@ -162,14 +167,11 @@ def _about_end(start: str, open_brackets: list[Token]) -> str:
 def _about_token(token: Token, text: str, start: str, accepted: Iterable[str]) -> str:
     other = "update" if start == "query" else "query"
     if token.upper() in _FIRST_WORDS[other] and "PREFIX" in accepted:
-        return (
-            f"{token.upper()} starts {'an' if other == 'update' else 'a'} {other}, which cannot be run as this {start}."
-        )
+        article = "an" if other == "update" else "a"
+        return f"{token.upper()} starts {article} {other}, which cannot be run as this {start}."
     found = f"Unexpected {token.value[:40]!r}."
-    if token == "<":
-        return f"{found} An IRI ends with '>', and holds no space, quote or brace."
-    if token.type == "VARIABLE" and text[: token.start_pos].rstrip().endswith("]"):
-        return f"{found} A test is a step of a path, so a '/' joins it to a property: ?x :p/[ … ] ?y."
+    if advice := advice_at(text, token.start_pos or 0):
+        return f"{found} {advice}"
     expected = sorted(set(map(_token_name, accepted)))
     if len(expected) > _MAX_ALTERNATIVES:
         return f"{found} A name needs a prefix, and a variable a '?'." if token.type == "WORD" else found

@@ -19,7 +19,6 @@ from owlnest.sparql.patterns import (
     Sequence,
     Test,
     TriplePattern,
-    Variable,
 )
 
 _TYPE = Link(RDF.type)
@@ -72,7 +71,7 @@ def triple_patterns(block: Syntax, terms: TermReader) -> list[TriplePattern]:
 
 def quad_templates(template: Syntax, terms: TermReader, graph: Node | None = None) -> list[QuadTemplate]:
     """The statements of a template, which may have GRAPH parts."""
-    quads = []
+    quads: list[QuadTemplate] = []
     for part in template.children:
         if part.rule == "graph_template":
             quads += quad_templates(part.children[1], terms, terms.node(part.children[0]))
@@ -80,10 +79,7 @@ def quad_templates(template: Syntax, terms: TermReader, graph: Node | None = Non
         for entry in part.rules("property"):
             if isinstance(entry.children[0], Syntax):
                 raise error_at(entry, "A template holds plain triples: a path or a test cannot stand in it.")
-        for subject, predicate, target in triple_patterns(part, terms):
-            assert isinstance(predicate, Link | Variable)
-            verb = predicate.predicate if isinstance(predicate, Link) else predicate
-            quads.append(QuadTemplate(subject, verb, target, graph))
+        quads += (QuadTemplate.of(triple, graph) for triple in triple_patterns(part, terms))
     return quads
 
 

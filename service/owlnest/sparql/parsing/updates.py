@@ -24,7 +24,7 @@ from owlnest.sparql.parsing.queries import graph_selection
 from owlnest.sparql.parsing.syntax import Syntax, UnsupportedError, error_at
 from owlnest.sparql.parsing.terms import TermReader
 from owlnest.sparql.parsing.triples import BlankLabels, quad_templates
-from owlnest.sparql.patterns import Bgp, Link, TriplePattern, Variable
+from owlnest.sparql.patterns import Bgp
 from owlnest.sparql.variables import is_blank_node, named, template_variables
 
 
@@ -98,8 +98,8 @@ def _is_iri(token: Token) -> bool:
 
 
 def _data(syntax: Syntax, quads: tuple[QuadTemplate, ...]) -> tuple[QuadTemplate, ...]:
-    for variable in syntax.tokens("VARIABLE"):
-        raise error_at(variable, f"DATA takes no variables, but here is {variable}. Use the form with WHERE.")
+    if variables := syntax.tokens("VARIABLE"):
+        raise error_at(variables[0], f"DATA takes no variables, but here is {variables[0]}. Use the form with WHERE.")
     if any(isinstance(quad.subject, str) and is_literal(quad.subject) for quad in quads):
         subjects = (statement.children[0] for statement in syntax.rules("triples"))
         raise error_at(next(filter(_is_literal, subjects)), "A literal cannot be the subject of a statement.")
@@ -119,11 +119,6 @@ def _rows_for(template: tuple[QuadTemplate, ...], pattern: Pattern) -> Select:
 def _as_pattern(template: tuple[QuadTemplate, ...]) -> Pattern:
     steps: list[Pattern] = []
     for graph, quads in groupby(template, lambda quad: quad.graph):
-        triples = Bgp(tuple(map(_as_triple, quads)))
+        triples = Bgp(tuple(quad.as_pattern() for quad in quads))
         steps.append(triples if graph is None else Graph(graph, triples))
     return grouped(tuple(steps))
-
-
-def _as_triple(quad: QuadTemplate) -> TriplePattern:
-    predicate = quad.predicate if isinstance(quad.predicate, Variable) else Link(quad.predicate)
-    return TriplePattern(quad.subject, predicate, quad.object)
