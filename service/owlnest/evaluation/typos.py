@@ -22,7 +22,9 @@ from owlnest.sparql.patterns import Bgp, Is, IsA, Link, OtherLink, TriplePattern
 
 _MAX_SUGGESTIONS = 10
 _SAMPLE = 5000
-_MAX_RESPELLED = 200
+_MAX_CANDIDATES = 100
+_MAX_COMPARED = 200  # Characters of a name or an IRI.
+_MAX_RESPELLED_IRI = 2000
 _LIKENESS = 0.75
 _LETTERS = string.ascii_letters + string.digits + "-_./#"
 _LIST_ITEM = re.compile(re.escape(RDF["_"][:-1]) + "[1-9][0-9]*>")
@@ -107,8 +109,10 @@ def _existing(iris: list[str], dataset: Dataset) -> list[str]:
 
 def _respellings(namespace: str, name: str) -> list[str]:
     """The IRIs with one character of the name left out, added, replaced, or swapped with the next."""
+    if len(namespace + name) > _MAX_RESPELLED_IRI:
+        return []
     names = []
-    for place in range(min(len(name), _MAX_RESPELLED) + 1 if len(namespace + name) < 10 * _MAX_RESPELLED else 0):
+    for place in range(min(len(name), _MAX_COMPARED) + 1):
         head, tail = name[:place], name[place:]
         names += [head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]]
         names += (head + letter + rest for letter in _LETTERS for rest in (tail, tail[1:]))
@@ -117,18 +121,18 @@ def _respellings(namespace: str, name: str) -> list[str]:
 
 def _alike(name: str, known: dict[str, list[str]], dataset: Dataset) -> list[str]:
     folded = {other.lower(): other for other in known}
-    close = difflib.get_close_matches(name.lower()[:_MAX_RESPELLED], folded, 1, _LIKENESS)
+    close = difflib.get_close_matches(name.lower()[:_MAX_COMPARED], folded, 1, _LIKENESS)
     return _existing([f"<{space}{folded[other]}>" for other in close for space in known[folded[other]]], dataset)
 
 
 def _closest(iri: str, candidates: list[str]) -> str | None:
-    matcher = difflib.SequenceMatcher(b=iri[:_MAX_RESPELLED], autojunk=False)
+    matcher = difflib.SequenceMatcher(b=iri[:_MAX_COMPARED], autojunk=False)
 
     def likeness(candidate: str) -> float:
-        matcher.set_seq1(candidate[:_MAX_RESPELLED])
+        matcher.set_seq1(candidate[:_MAX_COMPARED])
         return matcher.ratio()
 
-    return max(candidates[: _MAX_SUGGESTIONS * 10], key=likeness, default=None)
+    return max(candidates[:_MAX_CANDIDATES], key=likeness, default=None)
 
 
 def _sample(dataset: Dataset) -> Ids:

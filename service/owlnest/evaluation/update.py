@@ -48,7 +48,7 @@ def change_for(
         raise QueryError("An update with USING or WITH cannot also be given using-graph-uri or using-named-graph-uri.")
     draft = _Draft(dataset, budget)
     for operation in operations:
-        draft.budget.check()
+        budget.check()
         _apply(operation, draft, scope_for, graphs)
     return UpdateChange(**vars(draft.change()), warnings=draft.warnings())
 
@@ -57,7 +57,7 @@ class _Draft:
     """A dataset under change. It is only built when an operation needs to read it."""
 
     def __init__(self, original: Dataset, budget: Budget) -> None:
-        self.budget = budget
+        self._budget = budget
         self.terms = original.terms.fork()
         self._original = original
         self._current: Dataset | None = original
@@ -89,7 +89,7 @@ class _Draft:
 
     def fill(self, delete: _Template, insert: _Template, rows: Table, overlay: Terms, known: int) -> None:
         """Delete and insert what the rows make of the templates. `overlay` numbers `known` terms as the draft does."""
-        removed, added = (instantiate(template, rows, overlay, self.budget) for template in (delete, insert))
+        removed, added = (instantiate(template, rows, overlay, self._budget) for template in (delete, insert))
         removed = _renumbered(removed, known, lambda new: self.terms.ids(overlay.text_list(new)))
         self._deleted_without_graph.append(removed[removed[:, 3] == NO_TERM, :3])
         self.edit(removed, _renumbered(added, known, lambda new: self._adopted(new, overlay)))

@@ -79,8 +79,8 @@ def test_a_term_that_oxigraph_refuses_is_an_error_only_in_its_own_row():
 @pytest.mark.parametrize(
     ("expression", "cause"),
     [
-        (Call("<http://example.org/f>", ()), "unknown"),
-        (Call(XSD.integer, ()), "one argument"),
+        (":f()", "is not supported"),
+        ("xsd:integer()", "takes 1 argument"),
         (r'REGEX("aa", "(a)\\1")', "Back-references"),
         ('REGEX("ab", "a(?=b)")', "look-around"),
         ('REGEX("a", "((a{1000}){1000}){1000}")', "too large"),
@@ -102,6 +102,15 @@ def test_strings_that_outgrow_the_memory_limit_are_stopped(expression):
 def test_a_number_of_too_many_digits_is_refused_instead_of_rounded():
     with pytest.raises(SizeLimitError, match="digits"):
         values_of("?x * ?x", x=[literal("7" * 6000, XSD.integer)])
+
+
+@pytest.mark.parametrize("expression", ["$ = ?c", "$ > ?c", "$ < 1e0 / 3", "xsd:double($)", "$ * 3", "!$", "-$"])
+def test_a_quotient_behaves_as_its_written_value_does(expression):
+    dividends, divisors = ["1", "-2", "0", "0.07", "1e0", '"a"', "9" * 14], ["3", "-7", "128", "3000", "0.3", "0", "4"]
+    rows = list(product(dividends, divisors, ["0.000333333333333333", "0.333333333333333333", "0.0078125"]))
+    columns = {name: [*map(term, column)] for name, column in zip("abc", zip(*rows, strict=True), strict=True)}
+    written = values_of(expression.replace("$", "?q"), q=values_of("?a / ?b", **columns), **columns)
+    assert values_of(expression.replace("$", "(?a / ?b)"), **columns) == written
 
 
 def test_a_cancelled_query_stops():

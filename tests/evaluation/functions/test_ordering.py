@@ -19,9 +19,10 @@ ASCENDING = [
 ]
 
 
-def order(keys, **columns):
+def order(keys, limit=None, **columns):
     table, env = setting(**{name: [*map(term, column)] for name, column in columns.items()})
-    return order_rows([OrderKey(parse(key.lstrip("↓")), key.startswith("↓")) for key in keys], table, env).tolist()
+    order_keys = [OrderKey(parse(key.lstrip("↓")), key.startswith("↓")) for key in keys]
+    return order_rows(order_keys, table, env, limit).tolist()
 
 
 @pytest.mark.parametrize(("key", "expected"), [("?x", ASCENDING), ("↓?x", ASCENDING[::-1])])
@@ -45,3 +46,17 @@ def test_an_error_sorts_first_like_an_unbound_variable():
 
 def test_no_rows_have_the_empty_order():
     assert order(["?x"], x=[]) == []
+
+
+@pytest.mark.parametrize("keys", [["?x"], ["↓?x"], ["?x", "↓?y"], ["↓?x", "?y"]])
+def test_a_limit_keeps_the_first_rows_of_the_whole_order(keys):
+    chance = random.Random(0)
+    for start in range(len(ASCENDING)):
+        terms = ASCENDING[start : start + 5]
+        columns = {
+            "x": [*terms, *chance.choices(terms[1:-1] or terms, k=120)],
+            "y": chance.choices(ASCENDING, k=120 + len(terms)),
+        }
+        whole = order(keys, **columns)
+        for limit in (0, 1, 2, 7):
+            assert order(keys, limit, **columns) == whole[:limit]

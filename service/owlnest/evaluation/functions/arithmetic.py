@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from owlnest.evaluation.functions import exact
-from owlnest.evaluation.functions.columns import Column, NumberColumn, kinds_where, where
+from owlnest.evaluation.functions.columns import Column, DeferredColumn, NumberColumn, kinds_where, where
 from owlnest.evaluation.functions.oxigraph import call_oxigraph
 from owlnest.evaluation.literals.datatypes import Kind
 from owlnest.evaluation.literals.numerals import LONG, POWERS_OF_TEN, SHORT
@@ -86,7 +86,28 @@ def _binary(sign: str, left: Column, right: Column) -> Column:
     result = NumberColumn(kinds_where(~long, kinds), numbers, scales, left.env)
     if not long.any():
         return result
-    return where(long, exact.compute_exactly(_ON_DECIMALS[sign], [left, right], kinds, long), result)
+
+    def exactly() -> Column:
+        return where(long, exact.compute_exactly(_ON_DECIMALS[sign], [left, right], kinds, long), result)
+
+    if sign == "/" and np.isfinite(quotients := _long_quotients(first, second, long)).all():
+        return DeferredColumn(_with_long_decimals(result.values, long, quotients), exactly, left.env)
+    return exactly()
+
+
+def _long_quotients(first: Values, second: Values, rows: Mask) -> Floats:
+    """Their nearest doubles, for the given rows. NaN where only the exact computation can tell."""
+    scales = np.maximum(first.scales, second.scales)
+    dividends, divisors = in_units(first, scales)[rows], in_units(second, scales)[rows]
+    if not (is_short(dividends) & is_short(divisors)).all():
+        return np.full(len(dividends), np.nan)
+    return exact.nearest_quotients(dividends, divisors)
+
+
+def _with_long_decimals(values: Values, rows: Mask, nearest: Floats) -> Values:
+    kinds, numbers, scales = values.kinds.copy(), values.numbers.copy(), values.scales.copy()
+    kinds[rows], numbers[rows], scales[rows] = Kind.DECIMAL, nearest, LONG
+    return Values(kinds, numbers, scales, values.zones)
 
 
 def _exact_units(sign: str, first: Values, second: Values) -> tuple[Floats, Smalls]:

@@ -18,13 +18,14 @@ from owlnest.evaluation.functions.columns import (
 )
 from owlnest.evaluation.functions.oxigraph import call_oxigraph
 from owlnest.evaluation.functions.term_functions import lexical_form
-from owlnest.evaluation.literals.datatypes import DATATYPES, INTEGER_RANGES, TEMPORAL_DATATYPES, Kind
+from owlnest.evaluation.literals.datatypes import DATATYPES, TEMPORAL_DATATYPES, Kind
 from owlnest.evaluation.literals.numerals import LONG
 from owlnest.evaluation.literals.values import rounded_to_kind
 from owlnest.graph.arrays import NO_TERM, Mask
 from owlnest.graph.vocabulary import XSD
+from owlnest.ontology.values import INTEGER_BOUNDS
 
-TARGETS = {XSD.string, *DATATYPES.values(), *INTEGER_RANGES, *TEMPORAL_DATATYPES}
+TARGETS = {XSD.string, *DATATYPES.values(), *INTEGER_BOUNDS, *TEMPORAL_DATATYPES}
 
 _KINDS = {datatype: kind for kind, datatype in DATATYPES.items()}
 _WHITE_SPACE = " \t\n\r"
@@ -34,7 +35,7 @@ def cast(target: str, column: Column) -> Column:
     """To one of TARGETS. A string is read as a lexical form of the target; any other value is converted."""
     if target == XSD.string:
         return _to_string(column)
-    if target in INTEGER_RANGES and target != XSD.integer:
+    if target in INTEGER_BOUNDS and target != XSD.integer:
         return _to_derived_integer(target, column)
     strings = column.has(Kind.STRING)
     if strings.any():

@@ -10,12 +10,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from owlnest.evaluation.functions.environment import Environment
 from owlnest.evaluation.functions.spelling import spell_literals, spell_numbers
 from owlnest.evaluation.literals.cells import TAG_START, VALUE_START, Cells, cut_terms, span_texts
 from owlnest.evaluation.literals.datatypes import Kind
+from owlnest.evaluation.literals.numerals import LONG
 from owlnest.evaluation.literals.values import Floats, Smalls, Values, is_numeric, read_values
 from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, as_ids
 from owlnest.graph.grouping import group_rows
@@ -72,7 +74,8 @@ class Column(ABC):
         """The effective boolean value."""
         kinds, numbers, scales, _ = self.values
         strings = self.is_string()
-        true = ((np.abs(numbers) > 0) | ((scales != 0) & is_numeric(kinds))) & (kinds != Kind.MALFORMED)
+        # A long number is never zero, even if its nearest double is.
+        true = ((np.abs(numbers) > 0) | ((scales == LONG) & is_numeric(kinds))) & (kinds != Kind.MALFORMED)
         if strings.any():
             true = np.where(strings, self.lexicals != "", true)
         return truths_of(true, strings | is_numeric(kinds) | self.has(Kind.BOOLEAN) | self.has(Kind.MALFORMED))
@@ -124,7 +127,7 @@ class TermColumn(Column):
 
     @cached_property
     def _cells(self) -> tuple[Bytes, Cells]:
-        text, starts = self.env.terms.gather(self._distinct[0])
+        text, starts = self.env.terms.gather(self._distinct[0], self.env.budget)
         return text, cut_terms(text, starts)
 
     def _spread(self, of_distinct: NDArray[Any]) -> NDArray[Any]:
@@ -187,6 +190,20 @@ class NumberColumn(Column):
         return TermColumn(ids, self.env)
 
 
+class DeferredColumn(Column):
+    """Values whose terms take long to compute, and are not needed to compare them unless they tie."""
+
+    def __init__(self, values: Values, compute: Callable[[], Column], env: Environment) -> None:
+        self.env, self.size, self._values, self._compute = env, len(values.kinds), values, compute
+
+    @property
+    def values(self) -> Values:
+        return self._values
+
+    def _store(self) -> TermColumn:
+        return TermColumn(self._compute().ids, self.env)
+
+
 class StringColumn(Column):
     """Computed strings, which are errors where not `valid`. An empty language makes a simple literal."""
 
@@ -243,6 +260,10 @@ def distinct_terms(ids: Ids) -> tuple[Ids, Ids]:
 
 def as_texts(strings: Sequence[str]) -> Texts:
     return np.fromiter(strings, object, len(strings))
+
+
+def as_series(texts: Texts) -> pl.Series:
+    return pl.Series(texts.tolist(), dtype=pl.String)
 
 
 def truths_of(true: Mask, valid: Mask) -> Truths:

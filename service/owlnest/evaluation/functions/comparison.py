@@ -65,21 +65,27 @@ def same_term(left: Column, right: Column) -> Column:
 
 def one_of(tested: Column, *options: Column) -> Column:
     """IN: the disjunction of `=` with each option. Constants that equal only themselves are looked up all at once."""
-    listed = {option.term: option for option in options if isinstance(option, Constant) and _is_untyped(option.term)}
+    constants = (option for option in options if isinstance(option, Constant))
+    listed = {option.term: option for option in constants if equals_only_itself(option.term)}
     compared = [option for option in options if not (isinstance(option, Constant) and option.term in listed)]
     truths = np.full(tested.size, FALSE)
     if listed:
         truths[np.isin(tested.ids, np.concatenate([option.single.ids for option in listed.values()]))] = TRUE
-        # A miss is an error or false by the option's kind alone, and the last character tells the kind.
-        compared += {term[-1] if term[-1] in '>"' else "@": option for term, option in listed.items()}.values()
+        # Whether a miss is an error or false depends on the option's kind alone, so one of each kind will do.
+        compared += {_kind_of_untyped(term): option for term, option in listed.items()}.values()
     for option in compared:
         tested.env.budget.check()
         np.maximum(truths, _truths("=", tested, option), out=truths)
     return TruthColumn(truths, tested.env)
 
 
-def _is_untyped(term: str) -> bool:
+def equals_only_itself(term: str) -> bool:
+    """True of IRIs and strings. A typed literal such as 1 also equals 1.0 and 01."""
     return is_iri(term) or not term.endswith(">")
+
+
+def _kind_of_untyped(term: str) -> Kind:
+    return Kind.IRI if is_iri(term) else Kind.STRING if term.endswith('"') else Kind.TAGGED
 
 
 def _truths(sign: str, left: Column, right: Column) -> Truths:

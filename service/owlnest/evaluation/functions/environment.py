@@ -5,7 +5,6 @@ from datetime import UTC, datetime
 from functools import cached_property
 
 from owlnest.graph.arrays import NO_IDS, Ids
-from owlnest.graph.grouping import group_rows
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import XSD, literal
 from owlnest.limits import Budget
@@ -37,11 +36,8 @@ class Environment:
 
     def texts(self, ids: Ids) -> list[str]:
         """The terms' texts, which count against the memory limit: one long literal may be in every row."""
-        places, firsts = group_rows([ids], len(ids))
-        distinct = self.terms.text_list(ids[firsts])
-        texts = [distinct[place] for place in places.tolist()]
-        self.budget.reserve(sum(map(len, texts)))
-        return texts
+        lines, _ = self.terms.gather(ids, self.budget)
+        return str(lines.data, "utf-8").split("\n")[:-1]
 
     def serials(self, count: int) -> range:
         """Numbers that this query has not used yet."""

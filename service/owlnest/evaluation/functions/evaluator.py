@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owlnest.errors import QueryError
 from owlnest.evaluation.functions import arithmetic, casts, comparison, dates, regex, strings, term_functions
 from owlnest.evaluation.functions.columns import TRUE, Column, Constant, TermColumn, TruthColumn
 from owlnest.evaluation.functions.environment import Environment
@@ -101,19 +100,9 @@ def _postfix(expression: Expression, env: Environment) -> Iterator[Variable | st
                     pending += [_Apply(function, 2), argument]
                 pending.append(first)
             case Call(function, arguments):
-                _check_cast(step)
                 pending += [_Apply(function, len(arguments)), *reversed(arguments)]
             case _:
                 yield step
-
-
-def _check_cast(call: Call) -> None:
-    """Refuse an unknown function: as a mere error in each row, it would drop rows in silence."""
-    if call.function.startswith("<") and call.function not in comparison.SIGNS:
-        if call.function not in casts.TARGETS:
-            raise QueryError(f"The function {call.function} is unknown. Only SPARQL's own and casts are supported.")
-        if len(call.arguments) != 1:
-            raise QueryError(f"The cast {call.function} takes one argument.")
 
 
 def _blocks(expression: Expression, table: Table, serials: range, env: Environment) -> Iterator[tuple[slice, Column]]:

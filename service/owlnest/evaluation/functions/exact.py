@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 
+import numpy as np
+
 from owlnest.errors import SizeLimitError
 from owlnest.evaluation.functions.columns import Column, TermColumn, once_per_distinct, where
 from owlnest.evaluation.functions.spelling import spell_exact
 from owlnest.evaluation.literals.datatypes import DATATYPES, Kind
+from owlnest.evaluation.literals.values import Floats
 from owlnest.graph.arrays import Bytes, Mask
 
 MAX_DIGITS = 10_000
@@ -59,6 +62,14 @@ def divide(dividend: Decimal, divisor: Decimal) -> Decimal:
     magnitude = dividend.adjusted() - divisor.adjusted()
     places = _QUOTIENT_PLACES - (magnitude if magnitude < _TINY_QUOTIENT else 0)
     return (dividend.scaleb(places) // divisor).scaleb(-places)
+
+
+def nearest_quotients(dividends: Floats, divisors: Floats) -> Floats:
+    """The doubles nearest to what `divide` gives for these whole numbers. NaN where a quotient may be tiny."""
+    numerators, denominators = (np.abs(part).astype(np.int64).astype(object) for part in (dividends, divisors))
+    unit = 10**_QUOTIENT_PLACES
+    sizes = (numerators * unit // denominators / unit).astype(np.float64)  # Python's integers divide with one rounding.
+    return np.where(sizes >= 10.0**_TINY_QUOTIENT, np.copysign(sizes, dividends * divisors), np.nan)
 
 
 def ceiling(number: Decimal) -> Decimal:

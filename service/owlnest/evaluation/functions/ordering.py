@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from owlnest.evaluation.functions.columns import Column, TermColumn, Texts, distinct_terms, kinds_among
+from owlnest.evaluation.functions.columns import Column, TermColumn, Texts, as_series, distinct_terms, kinds_among
 from owlnest.evaluation.functions.comparison import FAMILIES, tie_breakers
 from owlnest.evaluation.functions.environment import Environment
 from owlnest.evaluation.functions.evaluator import evaluate
@@ -22,16 +22,21 @@ from owlnest.sparql.expressions import OrderKey
 _SECTIONS = FAMILIES.copy()
 _SECTIONS[Kind.TAGGED] = Kind.STRING
 _SECTIONS[[Kind.TEMPORAL, Kind.MALFORMED]] = Kind.OTHER
+_FEW_WANTED = 16  # Below one row in so many, it pays to rule out the others before sorting.
 
 
-def order_rows(keys: Sequence[OrderKey], table: Table, env: Environment) -> Offsets:
-    """The rows in order. Those that tie on every key keep the order they had."""
-    order = np.arange(table.size)
-    for key in reversed(keys):
-        ranks = rank_terms(evaluate(key.expression, table, env), env)
+def order_rows(keys: Sequence[OrderKey], table: Table, env: Environment, limit: int | None = None) -> Offsets:
+    """The rows in order, up to `limit`. Those that tie on every key keep the order they had."""
+    columns = [evaluate(key.expression, table, env) for key in keys]
+    if limit and limit * _FEW_WANTED < table.size:
+        order = np.flatnonzero(_contenders(TermColumn(columns[0], env), limit, keys[0].descending))
+    else:
+        order = np.arange(table.size)
+    for key, column in zip(reversed(keys), reversed(columns), strict=True):
+        ranks = rank_terms(column[order], env)
         last = int(ranks.max(initial=0))
-        order = order[rows_by_group((last - ranks if key.descending else ranks)[order], last + 1)[1]]
-    return order
+        order = order[rows_by_group(last - ranks if key.descending else ranks, last + 1)[1]]
+    return order[:limit]
 
 
 def rank_terms(ids: Ids, env: Environment) -> Ids:
@@ -49,8 +54,30 @@ def rank_terms(ids: Ids, env: Environment) -> Ids:
     return as_ids(ranks[places])
 
 
+def _contenders(column: Column, count: int, descending: bool) -> Mask:
+    """The rows that may be among the first `count`, found without sorting."""
+    sections = _SECTIONS.take(column.kinds)
+    contending = _leading(pl.Series(sections), count, descending)
+    section = sections[contending].min() if descending else sections[contending].max()
+    if section != Kind.OTHER:
+        rows = sections == section
+        keys = pl.Series(column.values.numbers[rows]) if _is_by_number(section) else as_series(column.lexicals[rows])
+        contending[rows] = _leading(keys, count, descending)
+    return contending
+
+
+def _leading(keys: pl.Series, count: int, descending: bool) -> Mask:
+    """The first `count` keys, and all that tie with them."""
+    leading = keys >= keys.top_k(count).sort()[0] if descending else keys <= keys.bottom_k(count).sort()[-1]
+    return np.array(leading, np.bool_)
+
+
+def _is_by_number(section: int) -> bool:
+    return Kind.INTEGER <= section <= Kind.DATE
+
+
 def _rank_section(section: Kind, column: Column, rows: Mask) -> Offsets:
-    if Kind.INTEGER <= section <= Kind.DATE:
+    if _is_by_number(section):
         return _rank_by_number(column, rows)
     ranks = _rank_texts(column.lexicals[rows])
     if section == Kind.OTHER:
@@ -78,7 +105,7 @@ def _rank(keys: NDArray[Any]) -> Offsets:
 
 def _rank_texts(texts: Texts) -> Offsets:
     """By code point, which is also the order of UTF-8."""
-    return pl.Series(texts.tolist(), dtype=pl.String).rank("dense").to_numpy().astype(np.int64) - 1
+    return as_series(texts).rank("dense").to_numpy().astype(np.int64) - 1
 
 
 def _refined(ranks: Offsets, finer: Offsets) -> Offsets:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from owlnest.errors import QueryError
-from owlnest.evaluation.functions.columns import ERROR, TRUE, Column, StringColumn, TruthColumn, as_texts
+from owlnest.evaluation.functions.columns import ERROR, TRUE, Column, StringColumn, TruthColumn, as_series, as_texts
 from owlnest.evaluation.functions.strings import languages
 from owlnest.evaluation.literals.datatypes import Kind
 from owlnest.graph.arrays import Offsets
@@ -23,6 +23,8 @@ _WHITE_SPACE = set(" \t\n\r")
 _NAME_START = r":_\p{L}\p{Nl}"
 _NAME = _NAME_START + r"\-.·\p{Nd}\p{M}"
 _ESCAPES = {r"\i": f"[{_NAME_START}]", r"\I": f"[^{_NAME_START}]", r"\c": f"[{_NAME}]", r"\C": f"[^{_NAME}]"}
+_ESCAPES |= {r"\<": "<", r"\>": ">"}  # For the crate, these are the ends of a word.
+_SET_ESCAPE = re.compile(r"\\[pP]\{.*|\\[cdiswCDISW]")
 _IN_CLASS = {"-[": "--[", "&": r"\&", "~": r"\~"}
 
 
@@ -36,7 +38,7 @@ def matches(text: Column, pattern: Column, flags: Column | None = None) -> Colum
     truths = np.full(text.size, ERROR)
     for rows, settings in _by_settings(text, pattern, flags):
         if compiled := _compile(*settings):
-            truths[rows] = _series(text, rows).str.contains(compiled.source).to_numpy() * TRUE
+            truths[rows] = as_series(text.lexicals[rows]).str.contains(compiled.source).to_numpy() * TRUE
     return TruthColumn(truths, text.env)
 
 
@@ -48,11 +50,15 @@ def replace(text: Column, pattern: Column, replacement: Column, flags: Column | 
             continue
         template = written.replace("$", "$$") if "q" in "".join(settings[1:]) else _template(written, compiled.groups)
         if template is not None:
-            texts = _series(text, rows)
+            texts = as_series(text.lexicals[rows])
             count, size = texts.str.count_matches(compiled.source).cast(pl.Int64), texts.str.len_bytes().cast(pl.Int64)
             text.env.budget.reserve(int(count.sum()) * len(template) + int(size.sum()) * (1 + template.count("${")))
             valid[rows], results[rows] = True, as_texts(texts.str.replace_all(compiled.source, template).to_list())
     return StringColumn(valid, results, languages(text), text.env)
+
+
+def is_well_formed(pattern: str, flags: str = "") -> bool:
+    return _compile(pattern, flags) is not None
 
 
 def _by_settings(text: Column, *optional: Column | None) -> Iterator[tuple[Offsets, list[str]]]:
@@ -64,10 +70,6 @@ def _by_settings(text: Column, *optional: Column | None) -> Iterator[tuple[Offse
     for group, values in enumerate(zip(*(column.lexicals[rows[firsts]] for column in settings), strict=True)):
         text.env.budget.check()
         yield rows[order[offsets[group] : offsets[group + 1]]], list(values)
-
-
-def _series(text: Column, rows: Offsets) -> pl.Series:
-    return pl.Series(text.lexicals[rows].tolist(), dtype=pl.String)
 
 
 @lru_cache(maxsize=256)
@@ -82,7 +84,8 @@ def _compile(pattern: str, flags: str = "") -> _Pattern | None:
         return None
     tokens = [rf"\x{{{ord(character):x}}}" for character in pattern] if "q" in flags else [*_translate(pattern, flags)]
     # The flags also keep Polars from taking the pattern, and with it the replacement, as plain text.
-    source = f"(?u{'i' * ('i' in flags)}{'m' * ('m' in flags)}{'s' * ('s' in flags)}){''.join(tokens)}"
+    modes = "".join(flag for flag in "ims" if flag in flags)
+    source = f"(?u{modes}){''.join(tokens)}"
     try:
         _matches_empty_text(source)
     except pl.exceptions.ComputeError as error:
@@ -94,8 +97,11 @@ def _compile(pattern: str, flags: str = "") -> _Pattern | None:
 
 def _translate(pattern: str, flags: str) -> Iterator[str]:
     depth = 0  # Of character classes, which nest in a subtraction.
-    for token in _TOKEN.findall(pattern):
-        if depth:
+    tokens = ["", *_TOKEN.findall(pattern), ""]
+    for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        if depth and token == "-" and _is_plain_hyphen(before, after):
+            yield r"\-"
+        elif depth:
             yield r"\(" if token == "(" else _ESCAPES.get(token) or _IN_CLASS.get(token, token)
         elif token == "." and "s" not in flags:
             yield r"[^\n\r]"
@@ -107,6 +113,13 @@ def _translate(pattern: str, flags: str) -> Iterator[str]:
                 "Back-references, look-around and Unicode blocks are not supported."
             )
         depth = max(depth + (token in ("[", "-[")) - (token == "]"), 0)
+
+
+def _is_plain_hyphen(before: str, after: str) -> bool:
+    """In `[\\w-.]` it makes no range, and in `[+--]` it ends one, where the crate would see a difference of sets."""
+    if before in ("[", "^"):
+        return after == "-"
+    return (before == "-" and after == "]") or any(map(_SET_ESCAPE.fullmatch, (before, after)))
 
 
 def _template(replacement: str, groups: int) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from owlnest.graph.arrays import Bytes, kernel
 from owlnest.graph.vocabulary import XSD
+from owlnest.ontology.values import INTEGER_BOUNDS
 
 
 class Kind(IntEnum):
@@ -34,23 +35,6 @@ class Kind(IntEnum):
     """Any other literal."""
 
 
-INTEGER_RANGES: dict[str, tuple[float, float]] = {
-    XSD.integer: (-math.inf, math.inf),
-    XSD.int: (-(2**31), 2**31 - 1),
-    XSD.long: (-(2**63), 2**63 - 1),
-    XSD.short: (-(2**15), 2**15 - 1),
-    XSD.byte: (-(2**7), 2**7 - 1),
-    XSD.nonNegativeInteger: (0, math.inf),
-    XSD.positiveInteger: (1, math.inf),
-    XSD.nonPositiveInteger: (-math.inf, 0),
-    XSD.negativeInteger: (-math.inf, -1),
-    XSD.unsignedLong: (0, 2**64 - 1),
-    XSD.unsignedInt: (0, 2**32 - 1),
-    XSD.unsignedShort: (0, 2**16 - 1),
-    XSD.unsignedByte: (0, 2**8 - 1),
-}
-"""`xsd:integer` and the types derived from it, each with its least and its greatest value."""
-
 DATATYPES = {
     Kind.INTEGER: XSD.integer,
     Kind.DECIMAL: XSD.decimal,
@@ -69,7 +53,7 @@ TEMPORAL_DATATYPES = (
 _KINDS = (
     {"<>": Kind.OTHER}
     | {datatype: kind for kind, datatype in DATATYPES.items()}
-    | dict.fromkeys(INTEGER_RANGES, Kind.INTEGER)
+    | dict.fromkeys(sorted(INTEGER_BOUNDS), Kind.INTEGER)
     | {XSD.dateTimeStamp: Kind.DATE_TIME}
     | dict.fromkeys(TEMPORAL_DATATYPES, Kind.TEMPORAL)
 )
@@ -77,7 +61,7 @@ _KINDS = (
 # Kernels know a datatype by its row in these tables. Row 0 stands for all that are not listed.
 row_of = list(_KINDS).index
 KIND_OF_ROW = np.array(list(_KINDS.values()), np.uint8)
-RANGE_OF_ROW = np.array([INTEGER_RANGES.get(datatype, (-math.inf, math.inf)) for datatype in _KINDS], np.float64)
+RANGE_OF_ROW = np.array([INTEGER_BOUNDS.get(datatype, (-math.inf, math.inf)) for datatype in _KINDS], np.float64)
 _NAMES = np.array([datatype[1:-1].encode() for datatype in _KINDS]).view(np.uint8).reshape(len(_KINDS), -1)
 _NAME_LENGTHS = np.count_nonzero(_NAMES, axis=1)
 

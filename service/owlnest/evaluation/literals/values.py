@@ -16,10 +16,11 @@ from owlnest.evaluation.literals.cells import (
     Shape,
     span_texts,
 )
-from owlnest.evaluation.literals.datatypes import INTEGER_RANGES, KIND_OF_ROW, Kind, find_datatype
+from owlnest.evaluation.literals.datatypes import KIND_OF_ROW, Kind, find_datatype
 from owlnest.evaluation.literals.moments import read_moment
 from owlnest.evaluation.literals.numerals import LONG, read_boolean, read_number
 from owlnest.graph.arrays import Bytes, Mask, kernel
+from owlnest.ontology.values import INTEGER_BOUNDS
 
 Floats = NDArray[np.float64]
 Smalls = NDArray[np.int16]
@@ -62,7 +63,7 @@ def read_values(text: Bytes, cells: Cells) -> Values:
 
 
 def _out_of_range(text: Bytes, integers: Cells) -> list[bool]:
-    ranges = (INTEGER_RANGES[f"<{datatype}>"] for datatype in span_texts(text, integers, TAG_START))
+    ranges = (INTEGER_BOUNDS[f"<{datatype}>"] for datatype in span_texts(text, integers, TAG_START))
     values = map(Decimal, span_texts(text, integers, VALUE_START))
     return [not least <= value <= greatest for value, (least, greatest) in zip(values, ranges, strict=True)]
 

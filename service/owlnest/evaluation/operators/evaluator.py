@@ -108,8 +108,8 @@ class Evaluator:
             reserve_rows(self.scope.budget, rows.size, len(select.variables))
             table = rows.select(select.variables)
             if select.order:
-                order = order_rows(select.order, rows, self.environment)
-                table = table.take(order if select.distinct else order[: need.limit])
+                wanted = None if select.distinct else need.limit
+                table = table.take(order_rows(select.order, rows, self.environment, wanted))
             if not select.distinct:
                 return table
             as_matched = distinct and isinstance(select.pattern, Bgp) and rows.columns.keys() <= table.columns.keys()
@@ -215,13 +215,7 @@ class Evaluator:
         budget = self.scope.budget
         match step:
             case Bind(variable, formula):
-                reserve_rows(budget, table.size, len(table.columns) + 1)
-                values = evaluate(formula.expression, self._with_truths(formula, table), self.environment)
-                if variable not in table.columns:
-                    return table.with_column(variable, values)
-                given = table.columns[variable]
-                agrees = (values == given) | (np.minimum(values, given) == NO_TERM)
-                return table.with_column(variable, np.maximum(values, given)).where(agrees)
+                return self._bind(table, variable, formula)
             case Optional(pattern, filters):
                 right = self.solve(pattern, Need((table, *filter_seeds(filters, self.scope.terms)), need.distinct))
                 return left_join(table, right, partial(self._passes, filters) if filters else None, budget)
@@ -235,6 +229,16 @@ class Evaluator:
             case _:
                 seeds = (table, *need.seeds) if table.columns else need.seeds
                 return join(table, self.solve(step, Need(seeds, need.distinct)), budget)
+
+    def _bind(self, table: Table, variable: Variable, formula: Formula) -> Table:
+        reserve_rows(self.scope.budget, table.size, len(table.columns) + 1)
+        values = evaluate(formula.expression, self._with_truths(formula, table), self.environment)
+        if variable not in table.columns:
+            return table.with_column(variable, values)
+        # Within EXISTS the outer row may bind the variable already. The two values are then joined.
+        given = table.columns[variable]
+        agrees = (values == given) | (np.minimum(values, given) == NO_TERM)
+        return table.with_column(variable, np.maximum(values, given)).where(agrees)
 
     def _passes(self, filters: Sequence[Filter], table: Table) -> Mask:
         """Which rows pass all the filters. Each is only asked about the rows that passed the ones before it."""

@@ -10,8 +10,8 @@ from owlnest.evaluation.scope import Matcher, Scope
 from owlnest.evaluation.table import UNIT, Table
 from owlnest.graph.arrays import NO_TERM, Ids, as_ids
 from owlnest.graph.dataset import Dataset, Quads
-from owlnest.sparql.algebra import GraphSelection
-from owlnest.sparql.patterns import Bgp, Link, Node, Variable
+from owlnest.sparql.algebra import GraphSelection, QuadTemplate
+from owlnest.sparql.patterns import Bgp, Link, Variable
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,23 +44,25 @@ def match_quads(pattern: Bgp, name: Variable, names: Ids, seeds: Seeds, scope: S
     quads = scope.dataset.placements
     quads = quads[np.isin(quads[:, 3], names)]
     waiting = []
-    for subject, predicate, target in pattern.triples:
-        assert isinstance(predicate, Link | Variable)
-        verb = predicate.predicate if isinstance(predicate, Link) else predicate
-        rows = _scan(quads, (subject, verb, target, name), scope)
+    for triple in pattern.triples:
+        rows = _scan(quads, QuadTemplate.of(triple, name), scope)
         for seed in seeds:
             rows = rows.where(has_compatible(rows, seed, scope.budget))
         waiting.append(rows)
     table = UNIT
     while waiting:
+        # Last comes the smallest of those that share more with the table than the graph's variable.
         waiting.sort(key=lambda rows: (len(rows.columns.keys() & table.columns.keys()) > 1, -rows.size))
         table = join(table, waiting.pop(), scope.budget)
     return table.select(variable for variable in table.columns if variable not in pattern.existential)
 
 
-def _scan(quads: Quads, nodes: tuple[Node, ...], scope: Scope) -> Table:
+def _scan(quads: Quads, nodes: QuadTemplate, scope: Scope) -> Table:
     columns: dict[Variable, Ids] = {}
     fits = quads[:, 3] != NO_TERM
     for node, column in zip(nodes, quads.T, strict=True):
-        fits &= column == (columns.setdefault(node, column) if isinstance(node, Variable) else scope.terms.id(node))
+        if isinstance(node, Variable):
+            fits &= column == columns.setdefault(node, column)
+        elif node is not None:
+            fits &= column == scope.terms.id(node)
     return Table(columns, len(quads)).where(fits)

@@ -6,11 +6,11 @@ wanted rows exactly, and may return unwanted ones, because the caller goes on to
 
 from collections.abc import Collection, Iterable
 
+from owlnest.evaluation.functions.comparison import equals_only_itself
 from owlnest.evaluation.operators.joins import by_bound_variables, is_bound, join, restricted
 from owlnest.evaluation.scope import Matcher
 from owlnest.evaluation.table import UNIT, Table, concatenate, has_match
 from owlnest.graph.terms import Terms
-from owlnest.graph.vocabulary import is_iri
 from owlnest.limits import Budget
 from owlnest.sparql.algebra import Filter
 from owlnest.sparql.expressions import Call, Expression
@@ -73,18 +73,13 @@ def _listed_terms(expression: Expression) -> tuple[Variable, list[str]] | None:
     match expression:
         case Call("SAMETERM", (Variable() as variable, str(term)) | (str(term), Variable() as variable)):
             return variable, [term]
-        case Call("=", (str(term), Variable() as variable)) if _equals_only_itself(term):
+        case Call("=", (str(term), Variable() as variable)) if equals_only_itself(term):
             return variable, [term]
         case Call("=" | "IN", (Variable() as variable, *members)):
-            listed = [member for member in members if isinstance(member, str) and _equals_only_itself(member)]
+            listed = [member for member in members if isinstance(member, str) and equals_only_itself(member)]
             return (variable, listed) if len(listed) == len(members) else None
         case Call("||", alternatives):
             options = [option for option in map(_listed_terms, alternatives) if option]
             if len(options) == len(alternatives) and len({variable for variable, _ in options}) == 1:
                 return options[0][0], [term for _, listed in options for term in listed]
     return None
-
-
-def _equals_only_itself(term: str) -> bool:
-    """True of IRIs and strings. A typed literal such as 1 also equals 1.0 and 01."""
-    return is_iri(term) or not term.endswith(">")

@@ -11,7 +11,7 @@ from owlnest.evaluation.results.layout import Layout, write_rows
 from owlnest.evaluation.results.rdf_xml import write_rdf_xml
 from owlnest.evaluation.results.tables import N_TRIPLES_TERMS
 from owlnest.graph.arrays import Ids
-from owlnest.graph.grouping import group_rows
+from owlnest.graph.grouping import distinct_rows
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 
@@ -52,9 +52,7 @@ def write_statements(
 
 def _union_of_graphs(quads: Ids) -> Ids:
     triples = quads[:, :3]
-    if (quads[:, 3] == quads[:1, 3]).all():
-        return triples
-    return triples[group_rows(list(triples.T), len(triples))[1]]
+    return triples if (quads[:, 3] == quads[:1, 3]).all() else distinct_rows(triples)
 
 
 def _grouped_by_subject(statements: Ids) -> Ids:
