@@ -1,6 +1,6 @@
 import pytest
 
-from owlnest.evaluation.query import mistyped_iris
+from owlnest.evaluation.query import warnings_for
 from owlnest.limits import Budget
 from tests.evaluation.answers import snapshot_of
 
@@ -11,7 +11,7 @@ DATA = """
 
 
 def warnings(snapshot, query):
-    return mistyped_iris(snapshot.plan(query, Budget()), snapshot.dataset)
+    return warnings_for(snapshot.plan(query, Budget()), snapshot.dataset)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from owlnest.evaluation.functions import Environment
 from owlnest.evaluation.operators.evaluator import Evaluator, Need
 from owlnest.evaluation.operators.graphs import ActiveGraphs
 from owlnest.evaluation.operators.templates import DESCRIPTION, describe, instantiate, makes_blank_nodes
+from owlnest.evaluation.pitfalls import pitfalls
 from owlnest.evaluation.results import Outcome, Rows, Statements, Verdict
 from owlnest.evaluation.scope import Scope
 from owlnest.evaluation.typos import looked_up_iris, warnings_about
@@ -18,7 +19,7 @@ from owlnest.sparql.parsing import parse_query, within_stack
 from owlnest.sparql.passes import after_passes
 from owlnest.sparql.patterns import Bgp
 
-__all__ = ["GraphSelection", "Plan", "execute", "mistyped_iris", "prepare"]
+__all__ = ["GraphSelection", "Plan", "execute", "mistyped_iris", "prepare", "warnings_for"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,8 @@ class Plan:
     """Those outside GRAPH: the only ones that an ontology bears on."""
     iris: tuple[str, ...]
     """The IRIs that the query looks for in the data."""
+    pitfalls: tuple[str, ...]
+    """The warnings that its text alone gives cause for."""
 
     @property
     def form(self) -> Form:
@@ -54,7 +57,8 @@ def prepare(text: str, prefixes: Mapping[str, str], budget: Budget, *, base: str
     implied = (DESCRIPTION,) if query.form == "describe" else ()
     everywhere = (part for part in walk(where) if isinstance(part, Bgp))
     outside = (part for part in walk(where, lambda part: not isinstance(part, Graph)) if isinstance(part, Bgp))
-    return Plan(query, where, (*everywhere, *implied), (*outside, *implied), looked_up_iris(query))
+    patterns, reasoned_patterns = (*everywhere, *implied), (*outside, *implied)
+    return Plan(query, where, patterns, reasoned_patterns, looked_up_iris(query), pitfalls(query.where, budget))
 
 
 @within_stack
@@ -76,6 +80,9 @@ def execute(plan: Plan, scope: Scope, *, graphs: GraphSelection | None = None) -
             return Statements(describe(query.described, rows, active.matcher, scope))
 
 
-def mistyped_iris(plan: Plan, dataset: Dataset) -> list[str]:
-    """A warning for each IRI that the query looks for and that no statement has."""
-    return warnings_about(plan.iris, dataset, plan.prefixes)
+def warnings_for(plan: Plan, dataset: Dataset) -> list[str]:
+    """The query's pitfalls, and each IRI that it looks for and that no statement has."""
+    return [*plan.pitfalls, *warnings_about(plan.iris, dataset, plan.prefixes)]
+
+
+mistyped_iris = warnings_for
