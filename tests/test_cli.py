@@ -152,6 +152,25 @@ def test_explain_says_why_a_row_holds(owlnest):
     assert ":advisor some :Doctor" in text
 
 
+def test_explain_says_why_an_ask_is_true(owlnest):
+    assert ":advisor some :Doctor" in owlnest("explain", "doctors.ttl", "--query", "ASK { :euler :advisor [] }")[1]
+
+
+def test_a_query_file_that_is_missing_is_named(owlnest):
+    status, _, error = owlnest("query", "doctors.ttl", "--file", "lost.rq")
+    assert (status, error) == (2, "error: lost.rq: No such file or directory.\n")
+
+
+def test_output_is_whole_where_a_write_takes_only_a_part(monkeypatch):
+    class Sipping(io.BytesIO):
+        def write(self, content):
+            return super().write(content[:2])
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(output := Sipping()))
+    terminal.show_document(b"abcde")
+    assert output.getvalue() == b"abcde"
+
+
 @pytest.mark.parametrize("limit", [field.name for field in dataclasses.fields(Limits)])
 def test_every_limit_is_an_option_and_a_variable(settings_of, limit):
     os.environ[f"OWLNEST_{limit.upper()}"] = "7"

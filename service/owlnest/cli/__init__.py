@@ -13,8 +13,11 @@ _FAILED = 2  # Status 1 is kept for one meaning: `check` found the knowledge bas
 def main() -> None:
     try:
         app(prog_name="owlnest")
-    except (OwlnestError, OSError) as error:
+    except OwlnestError as error:
         say(f"error: {error}")
+        sys.exit(_FAILED)
+    except OSError as error:
+        say(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.")
         sys.exit(_FAILED)
     except MemoryError:
         say("error: There is not enough memory.")

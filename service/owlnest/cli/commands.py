@@ -142,7 +142,10 @@ def explain(
     text, row = _query_text(text, file), dict(map(_binding, answer)) if answer else None
     limits = Limits(timeout=timeout, max_types=max_types, max_rewritings=max_rewritings)
     snapshot = _load(paths, limits)
-    terminal.show(str(snapshot.explain(text, row, PatientBudget(limits))).splitlines())
+    budget = PatientBudget(limits)
+    if snapshot.plan(text, budget).form == "ask":
+        row = row or {}
+    terminal.show(str(snapshot.explain(text, row, budget)).splitlines())
 
 
 def _load(paths: Sequence[Path], limits: Limits) -> "Snapshot":

@@ -60,7 +60,9 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
 
 def _put(text: bytes) -> None:
     try:
-        sys.stdout.buffer.write(text)
+        rest = memoryview(text)
+        while rest:  # Under PYTHONUNBUFFERED a write may take only a part, and only the next one fails.
+            rest = rest[sys.stdout.buffer.write(rest) :]
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         # The reader has seen enough, as `head` does. Python would flush once more as it exits, and complain.

@@ -158,7 +158,7 @@ def _split(text: Bytes, width: int) -> tuple[Offsets, Offsets, Offsets, int]:
     starts = np.empty(4 * (len(text) // _SHORTEST_LINE + 1), np.int64)
     stops, unusual = np.empty(len(starts), np.int64), np.empty((len(text) // 2, 3), np.int64)
     filled = unusual_count = line = 0
-    position = np.int64(0)  # For a literal 0, Numba would compile each scanner once more.
+    position = int(np.int64(0))  # For a literal 0, Numba would compile each scanner once more.
     while position < len(text):
         line_start, term_count = position, 0
         starts[filled + 3] = stops[filled + 3] = 0
