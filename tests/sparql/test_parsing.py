@@ -136,6 +136,7 @@ def test_the_casts_that_are_accepted_are_those_that_can_be_evaluated():
         ("ASK { FILTER (?x §and ?y) }", "'&&'"),
         ("§@prefix e: <x:> . ASK {}", "without '@'"),
         ("ASK§\u00a0{}", "no-break space"),
+        ("BASE §<x:%zz> ASK {}", "is no IRI"),
         ("ASK { ?x §name ?y }", "needs a prefix"),
         ("ASK { ?x :p §'\\d' }", "cannot hold the escape"),
         ("ASK { ?x :p §<x:\\u0020> }", "cannot be there"),
@@ -172,6 +173,7 @@ def test_a_bad_query_is_told_where_and_why(text, message):
         ("INSERT DATA { :a :p §?x }", "DATA takes no variables"),
         ("INSERT DATA { §'a' :p :b }", "cannot be the subject"),
         ("INSERT DATA { :a :p §<x:%zz> }", "cannot be stored"),
+        ("INSERT DATA { :a :p 'a'§@abcdefghijk }", "cannot be stored"),
         ("DELETE WHERE { :a :p §[] }", "DELETE takes no blank nodes"),
     ],
 )
@@ -187,6 +189,15 @@ def assert_refused(parser, marked, message):
     assert message in caught.value.message
     assert (caught.value.line, caught.value.column) == (len(lines), len(lines[-1]) + 1)
     assert isinstance(caught.value, UnsupportedError) == ("not supported" in message)
+
+
+@pytest.mark.parametrize("namespace", ["x:a> <x:", "x:a\nb", 'x:"', "x:\\"])
+def test_a_namespace_or_base_from_outside_the_query_cannot_break_out_of_its_iri(namespace):
+    with pytest.raises(QueryError, match="is no IRI"):
+        parse_query("ASK { ?x e:p ?y }", {"e": namespace}, Budget())
+    with pytest.raises(QueryError, match="is no IRI"):
+        parse_query("ASK { ?x <p> ?y }", {}, Budget(), namespace)
+    assert parse_query("PREFIX e: <x:> ASK { ?x e:p ?y }", {"e": namespace}, Budget()).prefixes["e"] == "x:"
 
 
 def test_length_and_nesting_are_limited():

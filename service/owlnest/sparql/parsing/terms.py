@@ -8,6 +8,7 @@ from collections.abc import Container, Mapping
 import pyoxigraph
 from lark import Token
 
+from owlnest.errors import QueryError
 from owlnest.graph.readers.uploads import UPLOAD_BASE
 from owlnest.graph.vocabulary import RDF, STANDARD_PREFIXES, XSD, literal
 from owlnest.sparql.parsing.syntax import Syntax, error_at, is_token
@@ -15,6 +16,7 @@ from owlnest.sparql.patterns import Node, Variable
 from owlnest.sparql.variables import blank_variable, hidden_variable
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_NOT_IN_IRI = re.compile(r'[<>"{}|^`\\\x00-\x20]')
 _CODE_POINT = re.compile(r"\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}")
 _ESCAPE = re.compile(rf"{_CODE_POINT.pattern}|\\.")
 _STRING_ESCAPES = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
@@ -26,12 +28,16 @@ class TermReader:
         self.base = base or UPLOAD_BASE
         """Without one, a relative IRI means what it does in an uploaded document."""
         self._numbers = itertools.count()
+        if base and (fault := iri_fault(base)):
+            raise QueryError(f"The base {base!r} is no IRI: {fault}.")
 
     def declare(self, prologue: Syntax) -> None:
         for declaration in prologue.children:
             match declaration.children:
                 case [reference]:
                     self.base = self._resolved(reference)
+                    if fault := iri_fault(self.base):
+                        raise error_at(reference, f"The base {reference} is no IRI: {fault}.")
                 case [name, reference]:
                     prefix, _, local = _spelled_out(name).partition(":")
                     if local:
@@ -87,7 +93,10 @@ class TermReader:
         prefix, _, local = _spelled_out(token).partition(":")
         if prefix not in self.prefixes:
             raise error_at(token, f"The prefix '{prefix}:' is unknown. Declare it with PREFIX {prefix}: <…>.")
-        return self.prefixes[prefix] + local.replace("\\", "")
+        namespace = self.prefixes[prefix]
+        if _NOT_IN_IRI.search(namespace):  # XML lets a document declare any text as a namespace.
+            raise error_at(token, f"The prefix '{prefix}:' stands for {namespace!r}, which is no IRI. Declare it anew.")
+        return namespace + local.replace("\\", "")
 
     def _annotated(self, quoted: Token, annotation: Token) -> str:
         if annotation.type == "LANGUAGE":
@@ -103,6 +112,15 @@ class TermReader:
         except (SyntaxError, ValueError):
             raise error_at(token, f"{token} cannot be resolved against the base <{self.base}>.") from None
         return str(quad.subject)[1:-1]
+
+
+def iri_fault(iri: str) -> str | None:
+    """Why this is no absolute IRI, if it is none. The grammar allows more than that."""
+    try:
+        pyoxigraph.NamedNode(iri)
+    except ValueError as error:
+        return str(error)
+    return None
 
 
 def number(lexical: str) -> str:

@@ -22,7 +22,7 @@ from owlnest.sparql.algebra import (
 from owlnest.sparql.parsing.groups import GroupReader
 from owlnest.sparql.parsing.queries import graph_selection
 from owlnest.sparql.parsing.syntax import Syntax, UnsupportedError, error_at
-from owlnest.sparql.parsing.terms import TermReader
+from owlnest.sparql.parsing.terms import TermReader, iri_fault
 from owlnest.sparql.parsing.triples import BlankLabels, quad_templates
 from owlnest.sparql.patterns import Bgp
 from owlnest.sparql.variables import is_blank_node, named, template_variables
@@ -44,7 +44,7 @@ class UpdateReader:
 
     def _operation(self, syntax: Syntax) -> Operation:
         if syntax.rule in ("insert_data", "transfer") or any(syntax.rules("insertion")):
-            self._check_iris(syntax)
+            self._check_storable(syntax)
         match syntax:
             case Syntax("clear", [graphs]):
                 return Clear(self.terms.constant(graphs) if _is_iri(graphs) else graphs.type)
@@ -67,16 +67,12 @@ class UpdateReader:
                 message = "LOAD is not supported: Owlnest fetches nothing. Upload the document instead."
                 raise error_at(syntax, message, UnsupportedError)
 
-    def _check_iris(self, syntax: Syntax) -> None:
+    def _check_storable(self, syntax: Syntax) -> None:
         """Whatever may be stored must be fit for export."""
         for token in dict.fromkeys(syntax.tokens("IRIREF", "PREFIXED_NAME", "LANGUAGE")):
-            try:
-                if token.type == "LANGUAGE":
-                    pyoxigraph.Literal("", language=token[1:])
-                else:
-                    pyoxigraph.NamedNode(self.terms.iri(token))
-            except ValueError as error:
-                raise error_at(token, f"{token} cannot be stored: {error}.") from None
+            fault = _language_fault(token[1:]) if token.type == "LANGUAGE" else iri_fault(self.terms.iri(token))
+            if fault:
+                raise error_at(token, f"{token} cannot be stored: {fault}.")
 
     def _modify(self, graph: Syntax | None, templates: dict[str, Syntax], usings: Syntax, where: Syntax) -> Modify:
         delete = self._deletion(templates["deletion"]) if "deletion" in templates else ()
@@ -91,6 +87,14 @@ class UpdateReader:
             place = quads.tokens("BLANK_LABEL", "BRACKET", "OPEN")[0]
             raise error_at(place, "DELETE takes no blank nodes. Match them with a variable in DELETE WHERE.")
         return template
+
+
+def _language_fault(tag: str) -> str | None:
+    try:
+        pyoxigraph.Literal("", language=tag)
+    except ValueError as error:
+        return str(error)
+    return None
 
 
 def _is_iri(token: Token) -> bool:
