@@ -91,6 +91,22 @@ def test_a_product_that_is_too_large_is_refused_before_it_is_made(loop):
         loop.query(f"SELECT * {{ {tables} }}", budget=Budget(Limits(max_memory_mb=64)))
 
 
+@pytest.mark.parametrize(
+    ("query", "item"),
+    [
+        ("SELECT ?x { $rows } ORDER BY $items", "?v#"),
+        ("SELECT (COUNT(*) AS ?n) { $rows } GROUP BY $items", "?v#"),
+        ("SELECT ?x { $rows } GROUP BY ?x HAVING (0 $items)", "+ COUNT(?v#)"),
+        ("SELECT ?x { $rows FILTER (?x $items) }", "+ ?v#"),
+    ],
+)
+def test_the_columns_of_keys_aggregates_and_operands_count_against_the_memory_limit(loop, query, item):
+    items = " ".join(item.replace("#", str(n)) for n in range(300))
+    query = query.replace("$items", items).replace("$rows", f"VALUES ?x {{ {' '.join(map(str, range(1000)))} }}")
+    with pytest.raises(SizeLimitError, match="max_memory_mb"):
+        loop.query(query, budget=Budget(Limits(max_memory_mb=1)))
+
+
 def test_a_cancelled_query_stops(loop):
     budget = Budget()
     budget.cancel()

@@ -42,6 +42,11 @@ def test_each_row_can_have_its_own_pattern():
     assert values_of('REPLACE(?x, ?p, "-")', **columns) == ['"-b"', "", '"cd"', '"a-"']
 
 
+def test_long_texts_keep_their_places_across_batches_of_a_pattern():
+    texts = ["a" * length + end for length in (0, 70_000, 1, 200_000, 40_000) for end in "bc"]
+    assert values_of('REPLACE(?x, "a+", "")', x=[*map(literal, texts)]) == ['"b"', '"c"'] * 5
+
+
 def test_a_sum_of_thousands_of_terms_needs_no_recursion():
     expression = Variable("x")
     for _ in range(3000):
@@ -141,6 +146,7 @@ AWKWARD_TERMS = [
         '"NaN"^^xsd:double',
         '"-INF"^^xsd:float',
         "1e308",
+        "-1e308",
         '""^^xsd:decimal',
         '"1e39"^^xsd:float',
     ),

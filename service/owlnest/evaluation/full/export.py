@@ -36,7 +36,7 @@ class Export:
         self._model, self._asserted, self._manchester, self._budget = model, asserted, manchester, budget
         self._is_consistent = False
         self._ontology_classes = model.terms.text_list(as_ids(list(model.tbox.classes)))
-        self._writer = FunctionalWriter(self.signature)
+        self._writer = FunctionalWriter(self.signature, budget)
         self._axioms = [each.axiom for each in model.tbox.ontology.statements if self._has_meaning(each.axiom)]
         self._irregular = {each.axiom for chain in model.tbox.roles.irregular for each in model.tbox.sources[chain]}
 
@@ -87,7 +87,6 @@ class Export:
         read = {name for axiom in axioms if not _inclusions(axiom) for name in properties_in(axiom)}
         relevant = self._ingredients([*read, *_ALWAYS_READ])
         for axiom in axioms:
-            self._budget.check()
             if not (inclusions := _inclusions(axiom)) or any(sup in relevant for sup, _ in inclusions):
                 yield self._axiom(axiom)
         yield from (f"Declaration(NamedIndividual({self._writer.individual(x)}))" for x in self.signature.individuals)

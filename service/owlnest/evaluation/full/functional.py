@@ -10,6 +10,7 @@ from itertools import combinations
 from owlnest.evaluation.full.datatypes import UnfitError, literal_text, range_text
 from owlnest.evaluation.full.signature import RESERVED, Signature
 from owlnest.graph.vocabulary import OWL, RDFS, is_literal
+from owlnest.limits import Budget
 from owlnest.ontology import axioms as ax
 from owlnest.ontology.axioms import Axiom, Concept, Property
 
@@ -28,8 +29,8 @@ _MAX_COUNT = 2**31 - 2
 class FunctionalWriter:
     """Each method raises UnfitError for what HermiT would refuse or misread."""
 
-    def __init__(self, signature: Signature) -> None:
-        self._signature = signature
+    def __init__(self, signature: Signature, budget: Budget) -> None:
+        self._signature, self._budget = signature, budget
         self._numbers: dict[str, int] = {}
 
     def _name(self, sort: str, term: str) -> str:
@@ -50,6 +51,7 @@ class FunctionalWriter:
 
     def axiom(self, axiom: Axiom) -> str:
         """There may be none or several of OWL's axioms to one of ours."""
+        self._budget.check()
         concept, role, sort = self.concept, self._property, self._sort
         match axiom:
             case ax.SubClassOf(ax.OneOf([member]), sup):
@@ -135,6 +137,7 @@ class FunctionalWriter:
         return _group("DifferentIndividuals", map(self.individual, individuals))
 
     def _disjoint_properties(self, one: Property, other: Property) -> str:
+        self._budget.check()
         if one == other:
             return self.axiom(ax.Domain(one, OWL.Nothing))
         return _call(f"Disjoint{self._sort(one)}Properties", self._simple(one), self._simple(other))

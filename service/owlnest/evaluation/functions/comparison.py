@@ -134,7 +134,7 @@ def _by_number(holds: _Operator, left: Column, right: Column, rows: Mask) -> Tru
     if (dates := kinds == Kind.DATE.value).any():
         # A date without a zone could lie in any. A dateTime without one is in the implicit zone, UTC.
         mixed = (one.zones == NO_ZONE) != (other.zones == NO_ZONE)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             truths[dates & mixed & (np.abs(one.numbers - other.numbers) <= MAX_ZONE * MINUTE)] = ERROR
     return truths
 

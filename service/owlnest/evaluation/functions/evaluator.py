@@ -10,7 +10,7 @@ from owlnest.evaluation.functions import arithmetic, casts, comparison, dates, r
 from owlnest.evaluation.functions.columns import TRUE, Column, Constant, TermColumn, TruthColumn
 from owlnest.evaluation.functions.environment import Environment
 from owlnest.evaluation.functions.oxigraph import call_oxigraph
-from owlnest.evaluation.table import Table
+from owlnest.evaluation.table import Table, reserve_rows
 from owlnest.graph.arrays import NO_TERM, Ids, Mask
 from owlnest.sparql.expressions import Call, Expression
 from owlnest.sparql.patterns import Variable
@@ -111,6 +111,7 @@ def _blocks(expression: Expression, table: Table, serials: range, env: Environme
     ids = env.add(terms)
     constants = {term: TermColumn(ids[place : place + 1], env) for place, term in enumerate(terms)}
     variables = {step for step in steps if isinstance(step, Variable)}
+    reserve_rows(env.budget, min(table.size, _BLOCK_ROWS), len(variables))
     for start in range(0, table.size, _BLOCK_ROWS):
         rows = slice(start, start + _BLOCK_ROWS)
         block, solutions = table.slice(rows.start, rows.stop), serials[rows]

@@ -13,7 +13,7 @@ from owlnest.evaluation.functions.environment import Environment
 from owlnest.evaluation.functions.evaluator import evaluate
 from owlnest.evaluation.literals.datatypes import Kind
 from owlnest.evaluation.literals.numerals import LONG
-from owlnest.evaluation.table import Table
+from owlnest.evaluation.table import Table, reserve_rows
 from owlnest.graph.arrays import Ids, Mask, Offsets, as_ids
 from owlnest.graph.grouping import rows_by_group
 from owlnest.sparql.expressions import OrderKey
@@ -27,6 +27,7 @@ _FEW_WANTED = 16  # Below one row in so many, it pays to rule out the others bef
 
 def order_rows(keys: Sequence[OrderKey], table: Table, env: Environment, limit: int | None = None) -> Offsets:
     """The rows in order, up to `limit`. Those that tie on every key keep the order they had."""
+    reserve_rows(env.budget, table.size, len(keys))
     columns = [evaluate(key.expression, table, env) for key in keys]
     if limit and limit * _FEW_WANTED < table.size:
         order = np.flatnonzero(_contenders(TermColumn(columns[0], env), limit, keys[0].descending))

@@ -9,7 +9,17 @@ import numpy as np
 import polars as pl
 
 from owlnest.errors import QueryError
-from owlnest.evaluation.functions.columns import ERROR, TRUE, Column, StringColumn, TruthColumn, as_series, as_texts
+from owlnest.evaluation.functions.columns import (
+    ERROR,
+    TRUE,
+    Column,
+    StringColumn,
+    TermColumn,
+    Texts,
+    TruthColumn,
+    as_series,
+    as_texts,
+)
 from owlnest.evaluation.functions.strings import languages
 from owlnest.evaluation.literals.datatypes import Kind
 from owlnest.graph.arrays import Offsets
@@ -19,6 +29,7 @@ _TOKEN = re.compile(r"\\[pP]\{[^}]*\}|\\.|-\[|\(\?<?[=!]|\(\?|.", re.DOTALL)
 _UNSUPPORTED = re.compile(r"\\[1-9]|\\[pP]\{Is.*|\(\?<?[=!]")
 _REPLACEMENT_TOKEN = re.compile(r"\\[\\$]|\$[0-9]+|[\\$]|[^\\$]+")
 _WHITE_SPACE = set(" \t\n\r")
+_BATCH_CHARACTERS = 1 << 16
 
 _NAME_START = r":_\p{L}\p{Nl}"
 _NAME = _NAME_START + r"\-.·\p{Nd}\p{M}"
@@ -62,14 +73,23 @@ def is_well_formed(pattern: str, flags: str = "") -> bool:
 
 
 def _by_settings(text: Column, *optional: Column | None) -> Iterator[tuple[Offsets, list[str]]]:
-    """The rows whose arguments have the right types, grouped by the arguments other than the text."""
+    """The rows whose arguments have the right types, in batches that agree on all arguments but the text."""
     settings = [column for column in optional if column is not None]
     rows = np.flatnonzero(np.logical_and.reduce([text.is_string(), *(column.has(Kind.STRING) for column in settings)]))
-    groups, firsts = group_rows([column.ids[rows] for column in settings], len(rows))
+    columns = [column.ids[rows] for column in settings]
+    groups, firsts = group_rows(columns, len(rows))
     offsets, order = rows_by_group(groups, len(firsts))
-    for group, values in enumerate(zip(*(column.lexicals[rows[firsts]] for column in settings), strict=True)):
-        text.env.budget.check()
-        yield rows[order[offsets[group] : offsets[group + 1]]], list(values)
+    texts, distinct = text.lexicals, (TermColumn(column[firsts], text.env).lexicals for column in columns)
+    for group, values in enumerate(zip(*distinct, strict=True)):
+        for batch in _batches(texts, rows[order[offsets[group] : offsets[group + 1]]]):
+            text.env.budget.check()
+            yield batch, list(values)
+
+
+def _batches(texts: Texts, rows: Offsets) -> list[Offsets]:
+    """Polars cannot be interrupted, and a large pattern takes seconds for a megabyte of text."""
+    ends = np.fromiter(map(len, texts[rows]), np.int64, len(rows)).cumsum()
+    return np.split(rows, np.flatnonzero(np.diff(ends // _BATCH_CHARACTERS)) + 1)
 
 
 @lru_cache(maxsize=256)

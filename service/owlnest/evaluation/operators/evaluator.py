@@ -129,10 +129,12 @@ class Evaluator:
         )
         rows = self._seeing(keys).solve(pattern, Need(_narrowed(need.seeds, keys), distinct))
         if keys:
+            reserve_rows(self.scope.budget, rows.size, len(keys))
             groups, firsts = group_rows([rows.column(key) for key in keys], rows.size)
             table = rows.select(keys).take(firsts)
         else:
             groups, table = np.zeros(rows.size, np.int32), UNIT
+        reserve_rows(self.scope.budget, table.size, len(keys) + len(aggregates))
         for variable, each in aggregates:
             seen = rows if each.argument is not None else rows.select(named(rows.columns))
             table = table.with_column(variable, aggregate(each, seen, groups, table.size, self.environment))
