@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from owlnest.errors import InconsistentError
 from owlnest.evaluation.caveats import Caveats
-from owlnest.evaluation.query import GraphSelection, Plan, execute, mistyped_iris, prepare
+from owlnest.evaluation.query import GraphSelection, Plan, execute, prepare, warnings_for
 from owlnest.evaluation.results import Result
 from owlnest.evaluation.scope import Reasoning, Scope
 from owlnest.evaluation.update import UpdateChange, change_for
@@ -132,7 +132,7 @@ class Snapshot:
     def _prepare(self, text: str, base: str | None, budget: Budget) -> _Prepared:
         if (prepared := self._prepared.get((text, base))) is None:
             plan = prepare(text, self.dataset.prefixes, budget, base=base)
-            prepared = _Prepared(plan, mistyped_iris(plan, self.dataset), {})
+            prepared = _Prepared(plan, warnings_for(plan, self.dataset), {})
             # A long query takes the place of all others, so that the cache stays small whatever is sent.
             if len(self._prepared) > _KEPT_QUERIES or len(text) > _KEPT_LENGTH:
                 self._prepared = {}

@@ -19,7 +19,7 @@ from owlnest.sparql.parsing import parse_query, within_stack
 from owlnest.sparql.passes import after_passes
 from owlnest.sparql.patterns import Bgp
 
-__all__ = ["GraphSelection", "Plan", "execute", "mistyped_iris", "prepare", "warnings_for"]
+__all__ = ["GraphSelection", "Plan", "execute", "prepare", "warnings_for"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,3 @@ def execute(plan: Plan, scope: Scope, *, graphs: GraphSelection | None = None) -
 def warnings_for(plan: Plan, dataset: Dataset) -> list[str]:
     """The query's pitfalls, and each IRI that it looks for and that no statement has."""
     return [*plan.pitfalls, *warnings_about(plan.iris, dataset, plan.prefixes)]
-
-
-mistyped_iris = warnings_for
