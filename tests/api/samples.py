@@ -23,8 +23,9 @@ DOCTORS = """
 """
 ADVISED = "SELECT ?x { ?x :advisor ?someone } ORDER BY ?x"
 CHAIN = "".join(f":n{number} :next :n{number + 1} .\n" for number in range(20_000))
-# Little memory and much time: a search from every node that never finds what it looks for.
-SLOW = "SELECT ?x { ?x :next ?y FILTER EXISTS { ?y " + "/".join([":next*"] * 40) + " ?x } }"
+# Little memory and much time: from every node, a search of the whole chain for a neighbour at an even distance.
+_EVEN_STEPS = "/".join(["((:next|^:next)/(:next|^:next))*"] * 10)
+SLOW = f"SELECT ?x {{ ?x :next ?y FILTER EXISTS {{ ?y {_EVEN_STEPS} ?x }} }}"
 TURTLE = {"Content-Type": "text/turtle"}
 
 
