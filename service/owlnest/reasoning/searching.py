@@ -13,6 +13,7 @@ import numpy as np
 from owlnest.automata.nfa import IsTerm, Nested
 from owlnest.automata.state_sets import each_state
 from owlnest.graph.arrays import NO_IDS, Ids, Mask, as_ids, padded
+from owlnest.graph.cycles import components_along
 from owlnest.graph.edges import EdgeIndex
 from owlnest.graph.grouping import refine_groups
 from owlnest.graph.search import ALL_TARGETS, ANY_TARGET, POOLED, Behaviours, Found, Quest, search
@@ -94,6 +95,15 @@ class Searcher:
             nodes = self._model.edges.nodes
             parts.append(nodes[accepting[kinds[nodes]]] if len(kinds) else nodes)
         return parts[0] if len(parts) == 1 else self._union(parts)
+
+    def may_link(self, walk: Walk, sources: Ids, targets: Ids) -> Mask:
+        """False for the pairs that the order of the graph's components rules out. It costs a pass over the graph."""
+        kinds = padded(self.all_kinds(walk.table.types), self._node_count, PLAIN)
+        program, of_kind = walk.compiled(self._budget)
+        labels = as_ids(np.unique(program.moves >> 32))
+        rank, on_cycle = components_along(self._edges, labels, self._node_count, self._budget)
+        returns = on_cycle[sources] | program.accepts[of_kind[kinds[sources]], -1]
+        return np.where(sources == targets, returns, rank[sources] >= rank[targets])
 
     def passing(self, symbol: Nested, nodes: Ids | None) -> Mask:
         """Which of the nodes pass the test; for None, which of all terms do."""

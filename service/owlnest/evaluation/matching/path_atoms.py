@@ -17,6 +17,8 @@ from owlnest.sparql.patterns import Variable
 _PROBE_WORK = 4096
 _UNFINISHED = 50
 """A probe that was cut off is taken to have seen this small a part."""
+_PASSES = 100
+"""Searches between given pairs that would cost this many passes over the graph are first thinned out by one."""
 
 
 class Reaches(Atom):
@@ -64,17 +66,30 @@ class Reaches(Atom):
 
     def _filter(self, table: Table, context: Context) -> Table:
         pairs = table.select(dict.fromkeys(self.variables)).distinct()
-        ends = [pairs.columns[variable] for variable in self.variables]
-        distinct = [column[_grouped(column)[1]] for column in ends]
-        samples = [nodes[:: max(1, len(nodes) // SAMPLE_SIZE)] for nodes in distinct]
-        side = min((0, 1), key=lambda side: len(distinct[side]) * self._probe(side, samples[side], context)[1])
-        if pairs.size <= 2 * len(distinct[side]):
-            rows, _ = context.searcher.targets(self._walks[side], ends[side], ends[1 - side])
+        side, starts, work = self._cheaper_side(pairs, context)
+        if work > _PASSES * (len(self._model.edges) + _PROBE_WORK):
+            sources, targets = (pairs.columns[variable] for variable in self.variables)
+            pairs = pairs.where(context.searcher.may_link(self._walks[0], sources, targets))
+            if not pairs.size:
+                return table.slice(0, 0)
+            side, starts, _ = self._cheaper_side(pairs, context)
+        start, end = self.variables[side], self.variables[1 - side]
+        if pairs.size <= 2 * len(starts):
+            rows, _ = context.searcher.targets(self._walks[side], pairs.columns[start], pairs.columns[end])
             linked = pairs.take(rows.astype(np.int64))
         else:
-            rows, targets = context.searcher.targets(self._walks[side], distinct[side])
-            linked = Table({self.variables[side]: distinct[side][rows], self.variables[1 - side]: targets}, len(rows))
+            rows, targets = context.searcher.targets(self._walks[side], starts)
+            linked = Table({start: starts[rows], end: targets}, len(rows))
         return table.where(has_match(table, linked, list(pairs.columns)))
+
+    def _cheaper_side(self, pairs: Table, context: Context) -> tuple[int, Ids, float]:
+        """The end to search from, its distinct nodes, and roughly the work of searching from them all."""
+        options = []
+        for side, variable in enumerate(self.variables):
+            nodes = pairs.columns[variable][_grouped(pairs.columns[variable])[1]]
+            sample = nodes[:: max(1, len(nodes) // SAMPLE_SIZE)]
+            options.append((side, nodes, len(nodes) * self._probe(side, sample, context)[1]))
+        return min(options, key=lambda option: option[2])
 
     def _probe(self, side: int, sources: Ids, context: Context) -> tuple[float, float]:
         """Targets and work for each source."""
