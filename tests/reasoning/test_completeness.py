@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.knowledge import snapshot_of, some
+from tests.knowledge import snapshot_of, some, value
 
 UNION = ":A rdfs:subClassOf [ owl:unionOf ( :B :C ) ] . :x a :Far ; :far :y ."
 RULE = """@prefix swrl: <http://www.w3.org/2003/11/swrl#> . :v a swrl:Variable .
@@ -75,3 +75,62 @@ def test_a_bound_above_one_matters_only_where_it_may_be_exceeded(parents, comple
 
 def test_a_missing_import_bears_on_every_query():
     assert not is_complete("<urn:mine> a owl:Ontology ; owl:imports <urn:theirs> . :x a :Far .", "?x a :Far")
+
+
+@pytest.mark.parametrize(
+    "pattern", ["?x rdfs:subClassOf* {}", "?x a/rdfs:subClassOf* {}", "?x :far/a {}", "?x :far/a/rdfs:subClassOf+ {}"]
+)
+def test_a_path_to_a_class_asks_about_that_class_alone(pattern):
+    turtle = f"{UNION} :a a :A . :B rdfs:subClassOf :E . :C rdfs:subClassOf :E ."
+    assert is_complete(turtle, pattern.format(":Far"))
+    assert not is_complete(turtle, pattern.format(":E"))
+
+
+# Either option gives an A a child, which the functional :f makes one with any neighbour that it has.
+MERGING = f"""{UNION} :a a :A . :f a owl:FunctionalProperty . :B rdfs:subClassOf {some(":f", ":D")} .
+    :C rdfs:subClassOf {some(":f", ":D")} ."""
+
+
+def test_a_merge_that_takes_in_an_unnamed_child_bears_only_on_what_the_child_brings():
+    assert is_complete(f"{MERGING} :a :f :b .", "?x a :Far ; :far ?y")
+    assert not is_complete(f"{MERGING} :a :f :b .", "?x a :D")
+
+
+@pytest.mark.parametrize(
+    "axioms",
+    [
+        ":B rdfs:subClassOf [ owl:onProperty :g ; owl:maxCardinality 1 ] . :a :g :x , :z .",
+        f":B rdfs:subClassOf {some(':h')} . :h rdfs:subPropertyOf :f , :g . :g a owl:FunctionalProperty ."
+        " :a :f :x ; :g :z .",
+        f":B rdfs:subClassOf {value(':f', ':z')} . :a :f :x .",
+        ":B rdfs:subClassOf [ owl:onProperty :f ; owl:hasSelf true ] . :a :f :x .",
+    ],
+)
+def test_a_merge_of_named_individuals_bears_on_every_query(axioms):
+    assert not is_complete(f"{MERGING} {axioms} :C rdfs:subClassOf :B .", "?x a :Far")
+
+
+def test_a_merge_that_an_option_avoids_costs_no_completeness():
+    bound = ":B rdfs:subClassOf [ owl:onProperty :g ; owl:maxCardinality 1 ] ."
+    assert is_complete(f"{UNION} {bound} :a a :A ; :g :x , :z .", "?x a :Far")
+
+
+def test_a_model_is_found_where_a_bound_is_the_wrong_option():
+    rich = ":Rich owl:equivalentClass [ owl:onProperty :owns ; owl:minCardinality 3 ] ."
+    assert snapshot_of(f"{rich} :x :owns :b , :c , :d .").report.complete
+
+
+def test_an_option_is_passed_over_if_it_leaves_a_child_no_option():
+    empty = ":D rdfs:subClassOf [ owl:unionOf (:E :F) ] ; owl:disjointWith :E , :F ."
+    assert is_complete(f"{UNION} {empty} :a a :A . :B rdfs:subClassOf {some(':p', ':D')} .", "?x a :Far")
+
+
+def test_an_unnamed_member_of_an_enumeration_bears_on_its_own_property():
+    turtle = f":hue rdfs:range [ owl:oneOf (:red :blue) ] . :x a :Far , {some(':hue')} . :red a :Hue . :blue a :Hue ."
+    assert is_complete(turtle, "?x a :Far")
+    assert not is_complete(turtle, "?x :hue/[a :Hue] []")
+
+
+def test_a_union_bears_on_all_subclasses_only_if_it_may_leave_a_class_empty():
+    assert is_complete(f"{UNION} :B owl:disjointWith :C .", "?x rdfs:subClassOf :Far")
+    assert not is_complete(f"{UNION} :D rdfs:subClassOf :A ; owl:disjointWith :B , :C .", "?x rdfs:subClassOf :Far")

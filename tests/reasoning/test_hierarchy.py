@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.knowledge import answers, some
+from tests.knowledge import answers, only, snapshot_of, some, value
 
 DEFINED = f""":Parent owl:equivalentClass {some(":child")} . :Mother rdfs:subClassOf {some(":son", ":Male")} .
     :son rdfs:subPropertyOf :child . :Impossible rdfs:subClassOf :Mother ; owl:disjointWith :Parent ."""
@@ -46,3 +46,18 @@ def test_only_named_classes_show_as_types_of_named_and_unnamed_objects():
     assert answers(turtle, "SELECT ?c { :eve :child [ a ?c ] }") == ["Male"]
     assert answers(turtle, "SELECT ?x { :Male ^a/^:child ?x }") == ["eve"]
     assert answers(turtle, "SELECT DISTINCT ?c { [] a ?c }") == ["Male", "Mother", "Parent"]
+
+
+def test_a_path_may_end_at_owl_thing():
+    turtle = f"{DEFINED} :eve a :Mother . :adam :knows :eve ."
+    assert named(turtle, "?x rdfs:subClassOf+ owl:Thing") == ["Impossible", "Male", "Mother", "Parent"]
+    assert answers(turtle, "ASK { owl:Thing rdfs:subClassOf* owl:Thing }") == [""]
+    assert named(turtle, "?x a/rdfs:subClassOf* owl:Thing") == ["adam", "eve"]
+    assert named(turtle, "?x :child/a owl:Thing") == ["eve"]
+
+
+def test_what_a_restriction_tells_an_individual_matters_only_if_it_sets_off_a_rule():
+    turtle = f":A rdfs:subClassOf :B , {value(':tag', ':t')} . :tag rdfs:range :Tag ."
+    assert named(turtle, "?x rdfs:subClassOf :B") == ["A", "B"]
+    telling = f":t :likes :u . :Tag rdfs:subClassOf {only(':likes', ':D')} ."
+    assert not snapshot_of(f"{turtle} {telling}").query("ASK { :A rdfs:subClassOf :D }").complete

@@ -105,6 +105,8 @@ class Builder:
 
     def embed(self, source: int, automaton: Automaton, target: int, *, backward: bool = False) -> None:
         """Add a copy of the automaton, or of its mirror image, between two states."""
+        if not automaton.finals:
+            return
         states = [self.state() for _ in range(automaton.size)]
         first, last = [states[0]], [states[final] for final in automaton.finals]
         for state in last if backward else first:

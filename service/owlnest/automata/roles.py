@@ -1,6 +1,8 @@
 """Roles as automata over simple steps, so that transitive roles and chains need no stored closure."""
 
-from owlnest.automata.nfa import Automaton, Builder, InClass, step
+from collections.abc import Set
+
+from owlnest.automata.nfa import NOTHING, Automaton, Builder, InClass, step
 from owlnest.limits import Budget
 from owlnest.ontology.roles import RoleHierarchy
 
@@ -8,21 +10,25 @@ from owlnest.ontology.roles import RoleHierarchy
 class RoleAutomata:
     """The construction of Horrocks, Kutz and Sattler for a regular role hierarchy."""
 
-    def __init__(self, roles: RoleHierarchy) -> None:
-        self._roles = roles
+    def __init__(self, roles: RoleHierarchy, walkable: Set[int] | None = None) -> None:
+        """If only the `walkable` roles have edges, steps over others are left out, and most chains with them."""
+        self._roles, self._walkable = roles, walkable
         self._automata: dict[int, Automaton] = {}
 
     def of(self, role: int, budget: Budget) -> Automaton:
         """The automaton that accepts just the walks from x to y which entail role(x, y)."""
         if role not in self._automata:
             simple = role not in self._roles.composite
-            self._automata[role] = Automaton.of(step(role)) if simple else self._build(role, budget)
+            self._automata[role] = self._step(role) if simple else self._build(role, budget)
         return self._automata[role]
+
+    def _step(self, role: int) -> Automaton:
+        return Automaton.of(step(role)) if self._walkable is None or role in self._walkable else NOTHING
 
     def _build(self, role: int, budget: Budget) -> Automaton:
         roles, builder = self._roles, Builder(budget)
         start, end = builder.START, builder.END
-        builder.embed(start, Automaton.of(step(role)), end)
+        builder.embed(start, self._step(role), end)
         for same in roles.equivalents(role):
             for cls in roles.reflexive_on.get(same, ()):
                 builder.embed(start, Automaton.of(InClass(cls)), end)

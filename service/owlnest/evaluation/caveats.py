@@ -10,7 +10,8 @@ from owlnest.limits import Budget
 from owlnest.ontology.manchester import Manchester
 from owlnest.reasoning.completeness import Completeness, Predicate, Signature
 from owlnest.reasoning.entailed import Entailed, class_number
-from owlnest.sparql.patterns import Bgp, IsA, Link, OtherLink, TriplePattern, Variable, subpaths
+from owlnest.sparql.patterns import Bgp, IsA, Link, OtherLink, Path, Repeat, TriplePattern, Variable, subpaths
+from owlnest.sparql.patterns import Sequence as Steps
 
 _LISTED = 20
 _CLASS_HIERARCHY = {RDFS.subClassOf, OWL.equivalentClass}
@@ -40,16 +41,16 @@ class Caveats:
         asked, completeness = _Questions(self._entailed, triples), self._completeness
         culprits = completeness.bearing_on(asked.facts, if_consistent=if_consistent)
         if asked.about_classes or asked.about_properties:
-            culprits |= completeness.bearing_on_hierarchy(asked.hierarchy)
+            culprits |= completeness.bearing_on_hierarchy(asked.hierarchy, budget)
         listed = ((each, reason) for each, reason in completeness.left_out.items() if each in culprits)
         causes = [f"this axiom {reason}: {self.writer.axiom(each.axiom)}" for each, reason in listed]
         narrow = [name for name in sorted(self._few_values.properties) if Predicate(name) in asked.facts]
         if narrow and any(map(self._few_values.are_compared_in, patterns)):
             names = (self.writer.term(self.model.terms.text(name)) for name in narrow)
             causes += [f"the few possibilities for an unnamed value of {name} are not tried in turn" for name in names]
-        if asked.about_classes and not self._entailed.hierarchy(budget)[0].exact_classes:
+        if asked.about_classes and not self._entailed.classes.classified(budget).exact:
             causes.append("the facts about individuals that axioms name may entail further subclasses")
-        if asked.about_properties and not self._entailed.hierarchy(budget)[0].exact_properties:
+        if asked.about_properties and not self._entailed.properties.classified(budget).exact:
             causes.append("chains, counting or nominals may entail further subproperties")
         return causes
 
@@ -82,6 +83,10 @@ def _has_class_expression(triples: Sequence[TriplePattern]) -> bool:
     return any(node in classes and path in _CONSTRUCTORS for node, path, _ in triples)
 
 
+def _unrepeated(path: Path) -> Path:
+    return path.path if isinstance(path, Repeat) else path
+
+
 def _warnings(causes: list[str]) -> list[str]:
     if len(causes) > _LISTED:
         causes[_LISTED:] = [f"{len(causes) - _LISTED} more axioms or imports bear on this query; the report lists them"]
@@ -104,18 +109,27 @@ class _Questions:
     def _add(self, triple: TriplePattern) -> None:
         model = self._model
         match triple:
-            case _, Link(RDF.type), str(cls):
-                self.facts.names.add(class_number(model, cls))
-            case _, Link(RDFS.subClassOf), str(cls):
-                self.about_classes = True
-                self.hierarchy.names.add(class_number(model, cls))
             case subject, Variable() | OtherLink(), value:
                 self.facts.any_class = self.facts.any_property = True
                 ends = [model.terms.id(end) for end in (subject, value) if isinstance(end, str)]
                 self._ask_hierarchy(model.tbox.classes.issuperset(ends), model.tbox.properties.issuperset(ends))
-            case _, path, _ if not isinstance(path, Variable):
-                for part in subpaths(path):
+            case _, path, value if not isinstance(path, Variable):
+                steps: list[Path] = list(path.parts) if isinstance(path, Steps) else [path]
+                if isinstance(value, str):
+                    steps = self._add_way_to_class(steps, class_number(model, value))
+                for part in (part for step in steps for part in subpaths(step)):
                     self._add_part(part)
+
+    def _add_way_to_class(self, steps: list[Path], cls: int) -> list[Path]:
+        """A path that ends as in `a/rdfs:subClassOf* :C` asks there about C alone. Returns the steps before that."""
+        while steps and _unrepeated(steps[-1]) == Link(RDFS.subClassOf):
+            self.about_classes = True
+            self.hierarchy.names.add(cls)
+            steps = steps[:-1]
+        if steps[-1:] == [Link(RDF.type)]:
+            self.facts.names.add(cls)
+            return steps[:-1]
+        return steps
 
     def _add_part(self, part: object) -> None:
         match part:

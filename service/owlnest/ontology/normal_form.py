@@ -4,6 +4,7 @@ Every class axiom is read as a clause `C1 ⊓ … ⊓ Cn ⊑ D1 ⊔ … ⊔ Dm`,
 class, defined in just the direction that its place needs. So whatever part of an axiom is Horn becomes Horn rules.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations, count
@@ -68,7 +69,7 @@ class NormalForm:
                 self._clause([other], [one])
             case ax.DisjointClasses(classes):
                 names = [self._above(cls) for cls in classes]
-                repeated = [name for place, name in enumerate(names) if name in names[:place]]
+                repeated = [name for name, times in Counter(names).items() if times > 1]
                 self._emit(nf.Disjoint(frozenset(names)), *(nf.Implication(frozenset({n}), BOTTOM) for n in repeated))
             case ax.DisjointUnion(whole, parts):
                 self._axiom(ax.EquivalentClasses(whole, ax.Or(parts)))

@@ -20,8 +20,12 @@ SETTLED = -6
 OBSCURE = -7
 """Holds of a literal that cannot be read as its datatype demands, where a data range would need its value."""
 ANYTHING = -8
-"""What a left-out axiom may add when no class or role bounds its effect, as when it may merge two individuals."""
-FIRST_FRESH = -9
+"""What a left-out axiom may add when no class or role bounds its effect, as when it may equate any objects."""
+MERGER = -9
+"""What an at-most restriction or a key may add: that two named individuals are one."""
+NAMING = -10
+"""What a rule that concludes a nominal may add: that some object is that individual."""
+FIRST_FRESH = -11
 
 
 @dataclass(frozen=True, slots=True)

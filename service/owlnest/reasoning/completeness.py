@@ -1,30 +1,31 @@
 """Which left-out axioms can add a row to which query.
 
 Suppose each broken rule concluded all that it possibly could, and follow the other rules from there, by class and
-property alone. A class or property that this does not reach has the same members in every model as in the canonical
-one. If it reaches ⊥, there might be no model at all; then one is looked for, and only if none is found does the axiom
-bear on every query.
+property alone. A class or property that this does not reach has the same members in some model as in the canonical
+one, unless every model is upset: by ⊥, or by a merger of named individuals. Where either is reached, a model is looked
+for that has neither, and only if none is found does the axiom bear on every query.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations
 from typing import NamedTuple
 
-from owlnest.errors import LimitError
+import numpy as np
+
 from owlnest.graph.edges import predicate_of
 from owlnest.graph.vocabulary import RDF
 from owlnest.limits import Budget
 from owlnest.ontology import rules as nf
 from owlnest.ontology.axioms import Statement
 from owlnest.ontology.roles import reachable
-from owlnest.ontology.rules import ANYTHING, BOTTOM, LITERAL, THING, TOP
+from owlnest.ontology.rules import ANYTHING, BOTTOM, LITERAL, MERGER, NAMING, THING, TOP
+from owlnest.reasoning.choices import with_choices_made
 from owlnest.reasoning.gaps import broken_rules
 from owlnest.reasoning.model import Model
-from owlnest.reasoning.saturation import retyped
-from owlnest.reasoning.type_graph import TypeGraph
+
+_UPSETS = frozenset({BOTTOM, MERGER})
 
 
 class Predicate(NamedTuple):
@@ -66,16 +67,27 @@ class Completeness:
             **model.tbox.left_out,
         }
         """The axioms that are not handled exactly, with the reason, whether or not they bear on any query."""
-        self.verdict_is_certain = not model.consistent or not self._reach.may_clash or _has_model(model, budget)
+        self._upsets = _unavoidable(model, budget) if self._reach.may_upset else frozenset()
+        self._upsets_of_classes: frozenset[int] | None = None
+        self.verdict_is_certain = BOTTOM not in self._upsets
         """Whether the canonical model's consistency is that of the whole knowledge base."""
 
     def bearing_on(self, facts: Signature, *, if_consistent: bool = False) -> set[Statement]:
         """The left-out axioms that may add a fact about these names; `if_consistent`, other than by a contradiction."""
-        return self._reach.culprits(facts, fatal=not (if_consistent or self.verdict_is_certain))
+        return self._reach.culprits(facts, self._upsets - {BOTTOM} if if_consistent else self._upsets)
 
-    def bearing_on_hierarchy(self, above: Signature) -> set[Statement]:
+    def bearing_on_hierarchy(self, above: Signature, budget: Budget) -> set[Statement]:
         """The left-out axioms that may put a further class or property below one of these."""
-        return self._reach_in_any_data.culprits(above, fatal=True)
+        reach = self._reach_in_any_data
+        culprits = reach.culprits(above, _UPSETS)
+        if not culprits or above.any_property or self._upsets or reach.culprits(above, frozenset()):
+            return culprits
+        # All that is left to fear is a class that can have no member, and so is below every other.
+        if self._upsets_of_classes is None:
+            upsets = _unavoidable(_with_members(self._model, budget), budget)
+            budget.check()  # A search that ran out of time says nothing to the next query.
+            self._upsets_of_classes = upsets
+        return reach.culprits(above, self._upsets_of_classes)
 
     @cached_property
     def _reach_in_any_data(self) -> "_Reach":
@@ -93,9 +105,13 @@ class _Reach:
         self.causes: dict[Name, list[_Effect]] = {}
         if not model.consistent or not (self.broken or model.tbox.left_out):
             return
-        effects = [effect for rule in model.tbox.rules for effect in self._effects(rule)]
+        effects = [self._effect(rule) for rule in model.tbox.rules if not isinstance(rule, nf.Disjoint)]
+        effects.append(self._naming(any_data=any_data))
         possible = self._possible(effects)
         able = [effect for effect in effects if any_data or effect.needs <= possible]
+        for group in (rule for rule in model.tbox.rules if isinstance(rule, nf.Disjoint)):
+            if len(rivals := group.classes if any_data else group.classes & possible) > 1:
+                able += [_Effect(group, frozenset({cls}), frozenset({BOTTOM})) for cls in rivals]
         triggered = _by_need(able)
         agenda = [effect for effect in able if isinstance(effect.rule, nf.Unhandled) or effect.rule in self.broken]
         agenda += [
@@ -112,35 +128,46 @@ class _Reach:
                 self.causes.setdefault(name, []).append(effect)
 
     @property
-    def may_clash(self) -> bool:
-        return BOTTOM in self.causes or ANYTHING in self.causes
+    def may_upset(self) -> bool:
+        return not self.causes.keys().isdisjoint({ANYTHING, *_UPSETS})
 
-    def culprits(self, signature: Signature, *, fatal: bool) -> set[Statement]:
-        """The left-out axioms from which a name of the signature is reached; if `fatal`, or from which ⊥ is."""
+    def culprits(self, signature: Signature, upsets: Set[int]) -> set[Statement]:
+        """The left-out axioms from which a name of the signature, or one of the upsets, is reached."""
 
         def causes_of(name: Name) -> Iterator[Name]:
             return (need for effect in self.causes[name] for need in effect.needs if need in self.causes)
 
-        goals = (name for name in self.causes if name in signature or name == ANYTHING or (fatal and name == BOTTOM))
+        goals = (name for name in self.causes if name in signature or name == ANYTHING or name in upsets)
         rules = {effect.rule for name in reachable(goals, causes_of) for effect in self.causes[name]}
         left_out = (rule for rule in rules if rule in self.broken or nf.why_left_out(rule))
         return {statement for rule in left_out for statement in self._model.tbox.sources[rule]}
 
-    def _effects(self, rule: nf.Rule) -> Iterator[_Effect]:
+    def _effect(self, rule: nf.Rule) -> _Effect:
         tbox = self._model.tbox
-        if isinstance(rule, nf.Disjoint):
-            yield from (_Effect(rule, frozenset(pair), frozenset({BOTTOM})) for pair in combinations(rule.classes, 2))
-            return
         (needs_classes, gives_classes), (needs_roles, gives_roles) = nf.classes_of(rule), nf.roles_of(rule)
+        if isinstance(rule, nf.AtMost | nf.Key):
+            # Any other merge takes in an unnamed child, and adds what that brings. Two values can only clash.
+            children = self._children.get(predicate_of(rule.role), ()) if isinstance(rule, nf.AtMost) else ()
+            gives_classes, gives_roles = _brought_by(children)
+            gives_classes |= _UPSETS
         gives: set[Name] = {*gives_classes - {TOP}, *_predicates(gives_roles)}
         nominals = tbox.nominals.keys() & gives_classes
         if isinstance(rule, nf.Existential) and len(nominals) == 1:
             gives -= nominals  # An edge to an individual does not change who that individual is.
-        elif nominals:
-            gives.add(ANYTHING)
+        elif nominals - (tbox.data_ranges.classes if isinstance(rule, nf.AtMost) else set()):
+            gives.add(NAMING)
         if not tbox.data_ranges.classes.isdisjoint(gives_classes):
             gives |= {BOTTOM, *tbox.data_ranges.classes - tbox.nominals.keys()}
-        yield _Effect(rule, frozenset({*needs_classes, *_predicates(needs_roles)}), frozenset(gives))
+        return _Effect(rule, frozenset({*needs_classes, *_predicates(needs_roles)}), frozenset(gives))
+
+    def _naming(self, *, any_data: bool) -> _Effect:
+        """A named object merges with the individual, and an unnamed one hands it what it has. In any data that can be
+        anything; in this data it is what some child brings."""
+        existentials = (rule for rule in self._model.tbox.rules if isinstance(rule, nf.Existential))
+        children = [rule for rule in existentials if rule.premise in self._present]
+        classes, roles = _brought_by(children)
+        gives = frozenset[Name]({ANYTHING} if any_data else {*_UPSETS, *classes - {TOP}, *_predicates(roles)})
+        return _Effect(nf.Implication(frozenset({NAMING}), MERGER), frozenset({NAMING}), gives)
 
     def _possible(self, effects: list[_Effect]) -> set[Name]:
         """The names that may have any member at all."""
@@ -153,11 +180,26 @@ class _Reach:
         return possible
 
     @cached_property
+    def _children(self) -> dict[int, list[nf.Existential]]:
+        """The rules that make a child, by each property of the edge to it."""
+        tbox, by_property = self._model.tbox, defaultdict(list)
+        for rule in tbox.rules:
+            if isinstance(rule, nf.Existential):
+                for role in tbox.roles.supers(rule.role):
+                    by_property[predicate_of(role)].append(rule)
+        return by_property
+
+    @cached_property
     def _present(self) -> frozenset[Name]:
         model = self._model
         classes = (model.types.classes[number] for number in (*model.named_types, *model.unnamed_types))
         predicates = {*model.edges.counts, *model.tree_predicates, model.terms.id(RDF.type)}
         return frozenset[Name]({THING, LITERAL, *map(Predicate, predicates)}).union(*classes)
+
+
+def _brought_by(children: Sequence[nf.Existential]) -> tuple[frozenset[int], frozenset[int]]:
+    """Their fillers and their roles, from which all else that holds of the children follows."""
+    return frozenset(cls for child in children for cls in child.fillers), frozenset(child.role for child in children)
 
 
 def _predicates(roles: Iterable[int]) -> list[Predicate]:
@@ -172,32 +214,19 @@ def _by_need(effects: Iterable[_Effect]) -> dict[Name, list[_Effect]]:
     return by_need
 
 
-def _has_model(model: Model, budget: Budget) -> bool:
-    """Settle each open choice by its first harmless option, and see whether that satisfies every rule.
+def _with_members(model: Model, budget: Budget) -> Model:
+    """The model with a member for each class that the Horn rules allow one."""
+    types = model.types
+    able = (cls for cls in model.tbox.classes if BOTTOM not in types.classes[types.type_of({cls, THING}, budget)])
+    return replace(model, supposed=frozenset(able))
 
-    A wrong choice is not taken back, so False proves nothing.
-    """
-    types, nominals = model.types, model.tbox.nominals.keys()
-    choices = [rule for rule in model.tbox.rules if isinstance(rule, nf.Disjunction)]
 
-    def is_harmless(classes: Set[int], option: int) -> bool:
-        # The two successors that stand for any number could otherwise be two nominals, which stand for no more.
-        outcome = types.classes[types.type_of({*classes, option}, budget)]
-        return BOTTOM not in outcome and nominals & outcome <= classes
-
-    def choose(classes: Set[int]) -> list[int]:
-        chosen: list[int] = []
-        for rule in choices:
-            if rule.premises <= classes and classes.isdisjoint(rule.options):
-                option = next((each for each in rule.options if is_harmless(classes, each)), BOTTOM)
-                chosen.append(option)
-                classes = types.classes[types.type_of({*classes, option}, budget)]
-                if BOTTOM in classes:
-                    break
-        return chosen
-
-    try:
-        candidate = retyped(model, TypeGraph(types.rules, choose), budget) if choices else model
-    except LimitError:
-        return False
-    return candidate.consistent and not _Reach(candidate, broken_rules(candidate)).may_clash
+def _unavoidable(model: Model, budget: Budget) -> frozenset[int]:
+    """The upsets that the search for a model does not get round."""
+    candidate = with_choices_made(model, budget)
+    if candidate is None or _Reach(candidate, broken_rules(candidate)).may_upset:
+        return _UPSETS
+    everyone = np.arange(len(model.terms), dtype=np.int32)
+    return (
+        frozenset() if np.array_equal(candidate.names.of(everyone), model.names.of(everyone)) else frozenset({MERGER})
+    )

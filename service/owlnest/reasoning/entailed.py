@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from owlnest.automata.nfa import NOTHING, Automaton, Builder, InClass, IsNamed, Step, Transition, step
+from owlnest.automata.roles import RoleAutomata
 from owlnest.graph.arrays import NO_TERM, Ids, as_ids
 from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, forward, inverse, predicate_of
 from owlnest.graph.vocabulary import OWL, RDF
@@ -22,7 +23,7 @@ from owlnest.limits import Budget
 from owlnest.ontology.rules import THING
 from owlnest.ontology.schema import SCHEMA_PREDICATES
 from owlnest.ontology.tbox import HIERARCHY_PREDICATES
-from owlnest.reasoning.hierarchy import Hierarchy, classify
+from owlnest.reasoning.hierarchy import Hierarchy
 from owlnest.reasoning.model import Model
 from owlnest.reasoning.type_graph import CHILD
 from owlnest.sparql.patterns import IsA, Link, OtherLink
@@ -33,7 +34,8 @@ class Extras(Flag):
 
     NONE = 0
     TYPES = auto()
-    HIERARCHY = auto()
+    SUBCLASSES = auto()
+    SUBPROPERTIES = auto()
     EXITS = auto()
 
 
@@ -47,7 +49,6 @@ class Entailed:
         # The auxiliary edges' predicates are numbered after all terms; the exit to node n has `_exits + n`.
         self.to_first, self.to_class, self.to_hub, self._exits = range(len(model.terms), len(model.terms) + 4)
         self._indexes = {Extras.NONE: model.edges}
-        self._hierarchy: tuple[Hierarchy, EdgeIndex] | None = None
         self._lock = threading.RLock()
 
     def exit_to(self, node: int) -> int:
@@ -58,20 +59,24 @@ class Entailed:
             with self._lock:
                 parts = [
                     self._type_triples() if Extras.TYPES in extras else NO_TRIPLES,
-                    self.hierarchy(budget)[0].triples if Extras.HIERARCHY in extras else NO_TRIPLES,
+                    self.classes.classified(budget).triples if Extras.SUBCLASSES in extras else NO_TRIPLES,
+                    self.properties.classified(budget).triples if Extras.SUBPROPERTIES in extras else NO_TRIPLES,
                     self._exit_triples() if Extras.EXITS in extras else NO_TRIPLES,
                 ]
                 self._indexes[extras] = self.model.edges.plus(np.concatenate(parts))
         return self._indexes[extras]
 
-    def hierarchy(self, budget: Budget) -> tuple[Hierarchy, EdgeIndex]:
-        """The hierarchy, and a small index of its triples together with all asserted ones that entail such triples."""
-        if self._hierarchy is None:
-            hierarchy = classify(self.model, budget)
-            labels = [label for name in self.hierarchy_predicates for label in self.model.labels(forward(name))]
-            asserted = self.model.edges.with_predicates(as_ids(labels) >> 1)
-            self._hierarchy = hierarchy, EdgeIndex.of(np.concatenate([asserted, hierarchy.triples]))
-        return self._hierarchy
+    @cached_property
+    def classes(self) -> Hierarchy:
+        return Hierarchy.of_classes(self.model)
+
+    @cached_property
+    def properties(self) -> Hierarchy:
+        return Hierarchy.of_properties(self.model)
+
+    def hierarchy(self, predicate: int) -> Hierarchy:
+        """For one of the `hierarchy_predicates`."""
+        return self.classes if predicate in self.classes.predicates else self.properties
 
     @cached_property
     def classes_by_type(self) -> EdgeIndex:
@@ -95,6 +100,14 @@ class Entailed:
         implied = (name for name in model.tbox.properties if not direct.isdisjoint(self.ingredients(name)))
         computed = (self.rdf_type, *self.hierarchy_predicates) if model.reasons else ()
         return frozenset({*model.edges.counts, *implied, *computed})
+
+    @cached_property
+    def automata(self) -> RoleAutomata:
+        """The role automata, cut down to the edges that this model has."""
+        roles = self.model.tbox.roles
+        direct = map(forward, {*self.model.edges.counts, *self.model.tree_predicates, *self.hierarchy_predicates})
+        walkable = {sup for role in direct for sup in roles.supers(role)}
+        return RoleAutomata(roles, walkable | set(map(inverse, walkable)))
 
     @cached_property
     def listed_predicates(self) -> frozenset[int]:
@@ -163,9 +176,9 @@ class ModelVocabulary:
         if predicate == entailed.rdf_type:
             return self._rdf_type()
         if predicate in entailed.hierarchy_predicates:
-            self.extras |= Extras.HIERARCHY
-        role = self._model.automata.of(forward(predicate), self._budget)
-        if not entailed.touches_unnamed(predicate):
+            self.extras |= Extras.SUBCLASSES if predicate in entailed.classes.predicates else Extras.SUBPROPERTIES
+        role = entailed.automata.of(forward(predicate), self._budget)
+        if role is NOTHING or not entailed.touches_unnamed(predicate):
             return role
         builder = Builder(self._budget)
         named = [] if self._unnamed else [Automaton.of(IsNamed())]
@@ -192,14 +205,18 @@ class ModelVocabulary:
             builder.skip(states[final], builder.END)
         for source, symbol, target in role.transitions:
             builder.embed(states[source], Automaton.of(symbol), states[target])
-            for backward in (False, True) if isinstance(symbol, Step) else ():
-                assert isinstance(symbol, Step)
-                toward = frozenset(map(inverse, symbol.roles)) if backward else symbol.roles
-                for nominal in {nominal for _, roles, nominal in self._model.nominal_edges if roles & toward}:
-                    edge = Builder(self._budget)
-                    parts = [Automaton.of(Step(toward)), self._exit(nominal, self._model.individual(nominal))]
-                    edge.chain(edge.START, parts, edge.END)
-                    builder.embed(states[source], edge.build(), states[target], backward=backward)
+            if isinstance(symbol, Step):
+                mirrored = frozenset(map(inverse, symbol.roles))
+                builder.embed(states[source], self._to_nominals(symbol.roles), states[target])
+                builder.embed(states[source], self._to_nominals(mirrored), states[target], backward=True)
+        return builder.build()
+
+    def _to_nominals(self, toward: frozenset[int]) -> Automaton:
+        """A step over one of the roles to the unnamed copy of a nominal, and on to the individual itself."""
+        builder = Builder(self._budget)
+        builder.embed(builder.START, Automaton.of(Step(toward)), copy := builder.state())
+        for nominal in {nominal for _, roles, nominal in self._model.nominal_edges if roles & toward}:
+            builder.embed(copy, self._exit(nominal, self._model.individual(nominal)), builder.END)
         return builder.build()
 
     def _exit(self, cls: int, node: int) -> Automaton:

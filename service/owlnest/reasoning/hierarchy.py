@@ -4,12 +4,15 @@ A class is included in all that holds of an object of which only that class is k
 that holds between an object and a child that it has by that property alone.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from owlnest.automata.nfa import Automaton, Builder, InClass
-from owlnest.graph.arrays import as_ids
-from owlnest.graph.edges import Triples, forward, inverse, is_inverse, predicate_of
+from owlnest.graph.arrays import Ids, Mask, as_ids, looked_up
+from owlnest.graph.edges import EdgeIndex, Triples, forward, inverse, is_inverse, predicate_of
 from owlnest.graph.terms import IRI
 from owlnest.graph.vocabulary import OWL, RDFS
 from owlnest.limits import Budget
@@ -25,24 +28,57 @@ _Above = Mapping[int, Set[int]]
 
 
 @dataclass(frozen=True)
-class Hierarchy:
+class Classification:
     triples: Triples
     """Those that hold of any class whatever, such as `C rdfs:subClassOf owl:Thing`, are not listed."""
-    exact_classes: bool
+    edges: EdgeIndex
+    """A small index of these triples, together with all asserted ones that entail such triples."""
+    exact: bool
     """False if cases over data values, or the facts about an individual that an axiom names, might entail more."""
-    exact_properties: bool
 
 
-def classify(model: Model, budget: Budget) -> Hierarchy:
-    above, exact_classes = _classes(model, budget)
-    wider, exact_properties = _properties(model, budget)
-    rows = [
-        *_rows(above, *model.terms.ids([RDFS.subClassOf, OWL.equivalentClass]).tolist()),
-        *_rows(wider, *model.terms.ids([RDFS.subPropertyOf, OWL.equivalentProperty]).tolist()),
-    ]
-    triples = as_ids(rows).reshape(-1, 3)
-    triples[:, 0], triples[:, 2] = model.names.of(triples[:, 0]), model.names.of(triples[:, 2])
-    return Hierarchy(triples, exact_classes, exact_properties)
+class Hierarchy:
+    """That of the classes, or that of the properties. It is classified when a query first needs it."""
+
+    def __init__(
+        self,
+        model: Model,
+        predicates: tuple[str, str],
+        members: Set[int],
+        order: Callable[[Model, Budget], tuple[_Above, bool]],
+    ) -> None:
+        self.predicates: list[int] = model.terms.ids(predicates).tolist()
+        """Inclusion and equivalence."""
+        self._model, self._members, self._order = model, members, order
+        self._classification: Classification | None = None
+
+    @classmethod
+    def of_classes(cls, model: Model) -> "Hierarchy":
+        members = model.tbox.classes.union(model.terms.ids([OWL.Thing, OWL.Nothing]).tolist())
+        return cls(model, (RDFS.subClassOf, OWL.equivalentClass), members, _classes)
+
+    @classmethod
+    def of_properties(cls, model: Model) -> "Hierarchy":
+        return cls(model, (RDFS.subPropertyOf, OWL.equivalentProperty), model.tbox.properties, _properties)
+
+    def has_any(self, nodes: Ids) -> bool:
+        """Whether classifying could add a triple about any of the nodes."""
+        return bool(looked_up(self._is_member, nodes, False).any())
+
+    def classified(self, budget: Budget) -> Classification:
+        if self._classification is None:
+            model = self._model
+            above, exact = self._order(model, budget)
+            triples = as_ids(list(_rows(above, *self.predicates))).reshape(-1, 3)
+            triples[:, 0], triples[:, 2] = model.names.of(triples[:, 0]), model.names.of(triples[:, 2])
+            labels = [label for name in self.predicates for label in model.labels(forward(name))]
+            asserted = model.edges.with_predicates(as_ids(labels) >> 1)
+            self._classification = Classification(triples, EdgeIndex.of(np.concatenate([asserted, triples])), exact)
+        return self._classification
+
+    @cached_property
+    def _is_member(self) -> Mask:
+        return np.bincount(self._model.names.of(as_ids(list(self._members))), minlength=1) > 0
 
 
 def _classes(model: Model, budget: Budget) -> tuple[_Above, bool]:
@@ -97,7 +133,7 @@ def _properties(model: Model, budget: Budget) -> tuple[_Above, bool]:
 
 
 def _is_exact(model: Model, types: TypeGraph, roots: set[int]) -> bool:
-    meddles = any(_meddles(model, types, *copy) for copy in _copies(model, types, roots))
+    meddles = any(_meddles(model, types, roots, *copy) for copy in _copies(model, types, roots))
     return not meddles and not doubtful_ranges(types, types.below(roots))
 
 
@@ -113,11 +149,15 @@ def _copies(model: Model, types: TypeGraph, roots: Iterable[int]) -> Iterator[tu
     return ((copy, nominal, roles) for roles, copy in edges for nominal in individuals & types.classes[copy])
 
 
-def _meddles(model: Model, types: TypeGraph, copy: int, nominal: int, roles: frozenset[int]) -> bool:
-    """Whether the copy may tell the individual something new, or merge its parent with the individual's neighbours."""
-    known = model.types.classes[model.type_of[model.individual(nominal)]]
-    counted = any(inverse(rule.role) in roles for rule in types.rules.limits_on(types.classes[copy]))
-    return counted or not types.classes[copy] <= known
+def _meddles(model: Model, types: TypeGraph, roots: set[int], copy: int, nominal: int, roles: frozenset[int]) -> bool:
+    """Whether the copy may merge its parent with the individual's neighbours, or tell the individual news that matter:
+    those that set off a rule, or any at all if a root is that individual."""
+    if any(inverse(rule.role) in roles for rule in types.rules.limits_on(types.classes[copy])):
+        return True
+    news = types.classes[copy] - model.types.classes[model.type_of[model.individual(nominal)]]
+    if news.isdisjoint(types.rules.active_classes):
+        return bool(news) and any(nominal in types.classes[root] for root in roots)
+    return True
 
 
 def _iris(model: Model, terms: Set[int]) -> frozenset[int]:

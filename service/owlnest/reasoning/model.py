@@ -11,6 +11,7 @@ from owlnest.graph.edges import EdgeIndex, inverse, predicate_of
 from owlnest.graph.grouping import rows_by_group
 from owlnest.graph.partition import Partition
 from owlnest.graph.terms import Terms
+from owlnest.limits import Budget
 from owlnest.ontology.rules import BOTTOM, LITERAL, THING, TOP, Rule
 from owlnest.ontology.tbox import TBox
 from owlnest.reasoning.type_graph import CHILD, PLAIN, TypeGraph
@@ -33,6 +34,8 @@ class Model:
     """Whether facts about pairs of named individuals contradict the ontology."""
     undecided: frozenset[Rule] = frozenset()
     """The rules that could not be checked, as they compare literals of unknown value."""
+    supposed: frozenset[int] = frozenset()
+    """Classes that are each given an unnamed member, to see whether they can have one."""
     _masks: dict[int, Mask] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -45,7 +48,7 @@ class Model:
 
     @cached_property
     def consistent(self) -> bool:
-        roots = [*self.named_types, self.somebody or PLAIN]
+        roots = [*self.named_types, self.somebody or PLAIN, *self.unnamed_roots]
         return not self.clashes and not any(BOTTOM in self.types.classes[root] for root in roots)
 
     @cached_property
@@ -59,6 +62,10 @@ class Model:
 
     @cached_property
     def unnamed_roots(self) -> list[int]:
+        """The types of the unnamed objects that have no parent."""
+        return [*self._somebody_else(), *(self.types.type_of({cls, THING}, Budget.untimed()) for cls in self.supposed)]
+
+    def _somebody_else(self) -> list[int]:
         """Some individual exists even if the data names none. This is its type, where that implies anything."""
         if self.somebody is None or any(THING in self.types.classes[number] for number in self.named_types):
             return []

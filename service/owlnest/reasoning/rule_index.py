@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
+from functools import cached_property
 
 from owlnest.automata.nfa import InClass, Step
 from owlnest.automata.roles import RoleAutomata
@@ -21,10 +22,10 @@ class RuleIndex:
         """For a class, the groups of disjoint classes that it is in."""
         self.existentials: defaultdict[int, list[nf.Existential]] = defaultdict(list)
         self.at_most_one: defaultdict[int, list[nf.AtMost]] = defaultdict(list)
-        self.disjoint_roles: list[frozenset[int]] = []
         self.about_pairs: list[nf.Rule] = []
         """The rules that must also be applied to pairs of named individuals."""
         self._universals: defaultdict[int, list[nf.Universal]] = defaultdict(list)
+        self._rival_roles: defaultdict[int, set[int]] = defaultdict(set)
         self._pushes: dict[frozenset[int], dict[int, set[int]]] = {}
         for rule in self.rules:
             self._file(rule)
@@ -45,9 +46,20 @@ class RuleIndex:
         by_premise = self._pushes[roles]
         return set().union(*(by_premise[premise] for premise in by_premise.keys() & classes))
 
+    def are_disjoint(self, roles: frozenset[int]) -> bool:
+        """Whether no edge can have all these roles."""
+        return any(not self._rival_roles[role].isdisjoint(roles) for role in self._rival_roles.keys() & roles)
+
     def limits_on(self, classes: Set[int]) -> list[nf.AtMost]:
         """The at-most-one restrictions that hold of an object in these classes."""
         return [rule for premise in self.at_most_one.keys() & classes for rule in self.at_most_one[premise]]
+
+    @cached_property
+    def active_classes(self) -> frozenset[int]:
+        """Those from which more may follow than their superclasses."""
+        rules = (rule for rule in self.rules if not (isinstance(rule, nf.Implication) and len(rule.premises) == 1))
+        premises = (cls for rule in rules for cls in nf.classes_of(rule)[0])
+        return frozenset({nf.BOTTOM, *premises, *self.rivals, *self.tbox.nominals})
 
     def _file(self, rule: nf.Rule) -> None:
         if isinstance(rule, nf.AtMost | nf.Key | nf.Loop | nf.DisjointRoles | nf.Different) and not nf.why_left_out(
@@ -68,7 +80,8 @@ class RuleIndex:
             case nf.AtMost(premise, 1):
                 self.at_most_one[premise].append(rule)
             case nf.DisjointRoles(one, other):
-                self.disjoint_roles += [frozenset({one, other}), frozenset({inverse(one), inverse(other)})]
+                self._rival_roles[one].add(other)
+                self._rival_roles[inverse(one)].add(inverse(other))
 
 
 def unfolded(tbox: TBox, automata: RoleAutomata, budget: Budget) -> Iterator[nf.Rule]:

@@ -127,6 +127,8 @@ def _lessons(model: Model) -> list[Implication]:
 def _carried_over(model: Model, types: TypeGraph, budget: Budget) -> Typing:
     renumbered: Ids = np.zeros(len(model.population), np.int32)
     renumbered[model.named_types] = [types.type_of(model.types.classes[old], budget) for old in model.named_types]
+    for cls in model.supposed:
+        types.type_of({cls, THING}, budget)  # Here it is on the clock, and the model will only look it up.
     typing = Typing(types, model.terms, budget, renumbered[model.type_of])
     typing.revisit(model.edges.nodes)
     return typing

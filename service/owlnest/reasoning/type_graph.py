@@ -184,7 +184,7 @@ class _Saturation:
         classes = self.known(seed, draft)
         upward = frozenset(map(inverse, roles))
         draft.incoming |= self.rules.pushed(classes, upward)
-        if BOTTOM in classes or any(pair <= roles for pair in self.rules.disjoint_roles):
+        if BOTTOM in classes or self.rules.are_disjoint(roles):
             draft.incoming.add(BOTTOM)
 
         # The child allows one r-neighbour in B, and this object is one: so is any such grandchild this object.

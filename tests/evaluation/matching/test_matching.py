@@ -90,3 +90,32 @@ def test_rewritings_are_counted_against_their_limit_and_a_failure_spoils_nothing
         snapshot.query(f"SELECT ?v0 {{ {clique} }}")
     assert rows_of(snapshot.query("SELECT ?x { ?x :p/:p [] }")) == [["a"]]
     assert answers(turtle, f"SELECT ?v0 {{ {clique} }}") == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("query", "count"),
+    [
+        ("SELECT ?y { VALUES ?x { :n1 } ?x :p ?y }", 3000),
+        ("SELECT * { ?x :p ?y } LIMIT 3", 3),
+        ("SELECT DISTINCT ?x { ?x :before ?y . ?y a :A }", 3000),
+    ],
+)
+def test_pairs_that_no_row_needs_are_not_listed(query, count):
+    facts = (f":n{n} owl:sameAs :n{n + 1} ; :p :m{n} . :m{n} :before :m{n + 1} . :m{n + 1} a :A ." for n in range(3000))
+    snapshot = snapshot_of(":before a owl:TransitiveProperty . " + " ".join(facts), Limits(max_memory_mb=8))
+    assert len(snapshot.query(query)) == count
+
+
+@pytest.mark.parametrize(
+    ("pattern", "rows"),
+    [
+        ("?x :next+ ?x", ["u", "v"]),
+        ("?x :next/:next* ?x", ["u", "v"]),
+        ("?x :next ?y . ?y :next+ ?x", ["u", "v"]),
+        ("?x (:next|:advisor/^:advisor)+ ?x", ["n7", "u", "v"]),
+    ],
+)
+def test_cycles_are_found_beside_a_long_chain(pattern, rows):
+    chain = " ".join(f":n{n} :next :n{n + 1} ." for n in range(3000))
+    turtle = f"{chain} :n9 :next :u . :u :next :v . :v :next :u . :n7 a {some(':advisor')} ."
+    assert answers(turtle, f"SELECT ?x {{ {pattern} }}") == rows

@@ -4,13 +4,13 @@ from itertools import count
 
 import numpy as np
 
-from owlnest.automata.nfa import Automaton, Nested
+from owlnest.automata.nfa import NOTHING, Automaton, Nested
 from owlnest.automata.paths import PathCompiler
 from owlnest.automata.state_sets import states_of
 from owlnest.evaluation.matching.atom import Atom
 from owlnest.evaluation.matching.class_atoms import Among, ClassOf, Member
 from owlnest.evaluation.matching.clauses import Clause
-from owlnest.evaluation.matching.edge_atoms import AnyEdge, Edge, HasEdge
+from owlnest.evaluation.matching.edge_atoms import AnyEdge, Edge, HasEdge, InHierarchy
 from owlnest.evaluation.matching.joins import Conjunction
 from owlnest.evaluation.matching.path_atoms import Passes, Reaches
 from owlnest.graph.arrays import NO_TERM, as_ids
@@ -95,14 +95,16 @@ class AtomChooser:
 
     def _link(self, source: Variable, predicate: int, target: Variable) -> Atom:
         model, entailed = self._model, self._entailed
-        if predicate not in entailed.predicates:
-            return Edge(model.edges, source, [], target)
-        if predicate == entailed.rdf_type:
+        if model.reasons and predicate == entailed.rdf_type:
             return ClassOf(entailed, source, target)
+        if predicate not in entailed.predicates or entailed.automata.of(forward(predicate), self._budget) is NOTHING:
+            return Edge(model.edges, source, [], target)
         if forward(predicate) in model.tbox.roles.composite:
             return Reaches(model, self.run((source, target), self._vocabularies[False].link(predicate)))
-        edges = entailed.hierarchy(self._budget)[1] if predicate in entailed.hierarchy_predicates else model.edges
-        return Edge(edges, source, list(model.tbox.roles.subs(forward(predicate))), target)
+        labels = list(model.tbox.roles.subs(forward(predicate)))
+        if predicate in entailed.hierarchy_predicates:
+            return InHierarchy(entailed.hierarchy(predicate), model.edges, source, labels, target)
+        return Edge(model.edges, source, labels, target)
 
     def any_edge(self, clause: Clause, excluded: frozenset[int]) -> Atom:
         """For a clause whose predicate is a variable."""

@@ -76,7 +76,19 @@ def clause_of(triple: TriplePattern, *, reasons: bool) -> Clause:
             return Clause(source, triple.predicate, source)
         case OWL.Nothing, Link(RDFS.subClassOf), sup if sup != OWL.Thing:
             return Clause(target, triple.predicate, target)
+        case _, path, OWL.Thing if test := _way_to_thing(path):
+            return Clause(source, test, source)
     return Clause(source, triple.predicate, target)
+
+
+def _way_to_thing(path: Path) -> Path | None:
+    """For a path that ends in `a` or `rdfs:subClassOf*`, the test that it leads to owl:Thing, which no edge shows."""
+    match path.parts if isinstance(path, Sequence) else [path]:
+        case [*before, Link(RDF.type)] | [*before, Link(RDF.type), Repeat(Link(RDFS.subClassOf))]:
+            return Test(Sequence((*before, IsA(OWL.Thing)))) if before else IsA(OWL.Thing)
+        case [Repeat(Link(RDFS.subClassOf) as link, optional)]:
+            return Test(Choice((link, Is(OWL.Thing))) if optional else link)
+    return None
 
 
 def _as_asserted(path: Path) -> Path:

@@ -10,6 +10,7 @@ from owlnest.graph.arrays import NO_IDS, Ids, Mask, as_ids
 from owlnest.graph.edges import EdgeIndex, predicate_of
 from owlnest.graph.grouping import group_rows
 from owlnest.graph.partition import Partition
+from owlnest.reasoning.hierarchy import Hierarchy
 from owlnest.sparql.patterns import Variable
 
 
@@ -59,6 +60,30 @@ class Edge(Atom):
             firsts = group_rows([rows, targets], len(rows))[1]
             return rows[firsts], targets[firsts]
         return rows, targets
+
+
+class InHierarchy(Atom):
+    """An edge of the class or property hierarchy. Rows about other nodes are matched without classifying it."""
+
+    cost = 2
+
+    def __init__(
+        self, hierarchy: Hierarchy, asserted: EdgeIndex, source: Variable, labels: Sequence[int], target: Variable
+    ) -> None:
+        self.variables = source, target
+        self._hierarchy, self._asserted, self._labels = hierarchy, asserted, labels
+
+    def extend(self, table: Table, context: Context) -> Table:
+        return self._edge(table, context).extend(table, context)
+
+    def fan_out(self, sample: Table, context: Context) -> float:
+        return self._edge(sample, context).fan_out(sample, context)
+
+    def _edge(self, table: Table, context: Context) -> Edge:
+        source, target = self.variables
+        entails = all(self._hierarchy.has_any(table.columns[end]) for end in self.variables if end in table.columns)
+        edges = self._hierarchy.classified(context.budget).edges if entails else self._asserted
+        return Edge(edges, source, self._labels, target)
 
 
 class HasEdge(Atom):

@@ -127,9 +127,12 @@ class Union(Atom):
         return sum(option.fan_out(sample, context) for option in self.options[:_CANDIDATES])
 
 
-def under_all_names(table: Table, variables: Iterable[Variable], names: Partition, context: Context) -> Table:
-    """Each row once for every way to name the values of these variables."""
+def under_all_names(
+    table: Table, variables: Iterable[Variable], names: Partition, context: Context, limit: int | None = None
+) -> Table:
+    """Each row once for every way to name the values of these variables. With a limit, that many rows will do."""
     for variable in variables:
+        table = table if limit is None or table.size <= limit else table.slice(0, limit)
         reserve_rows(context.budget, names.count_names(table.columns[variable]), len(table.columns))
         rows, column = names.names(table.columns[variable])
         table = table.take(rows).with_column(variable, column)

@@ -9,7 +9,7 @@ from owlnest.evaluation.matching.clauses import clause_of, is_constant, on_empty
 from owlnest.evaluation.matching.edge_atoms import HasEdge
 from owlnest.evaluation.matching.joins import Conjunction, under_all_names
 from owlnest.evaluation.matching.planner import Planner
-from owlnest.evaluation.table import UNIT, Table, concatenate, has_match
+from owlnest.evaluation.table import UNIT, Table, concatenate, has_match, matching_rows
 from owlnest.graph.arrays import NO_TERM
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
@@ -96,9 +96,14 @@ class _Plan:
             return self._solve(start, context, limit)
         # One individual stands for all its names, of which a seed wants only its own.
         start = Table({name: names.of(column) for name, column in start.columns.items()}, start.size).distinct()
-        rows = self._solve(start, context, None if seed.columns else limit)
-        rows = under_all_names(rows if self._bag else rows.distinct(), self._variables, names, context)
-        return rows.where(has_match(rows, seed, list(seed.columns))) if seed.columns else rows
+        rows = self._solve(start, context, limit)
+        rows = rows if self._bag else rows.distinct()
+        if seed.columns:
+            individuals = Table({name: names.of(column) for name, column in seed.columns.items()}, seed.size)
+            found, asked = matching_rows(rows, individuals, list(seed.columns), budget)
+            rows = Table(rows.take(found).columns | seed.take(asked).columns, len(found))
+        free = (variable for variable in self._variables if variable not in seed.columns)
+        return under_all_names(rows, free, names, context, limit)
 
     def estimate(self, terms: Terms, budget: Budget) -> float:
         if self._estimate is None:

@@ -7,18 +7,19 @@ from typing import NamedTuple
 from owlnest.evaluation.matching.atom import Atom
 from owlnest.evaluation.matching.atom_choice import AtomChooser
 from owlnest.evaluation.matching.class_atoms import Among, OfKind
-from owlnest.evaluation.matching.clauses import Clause, components, is_constant, mentions_of
+from owlnest.evaluation.matching.clauses import Clause, components, is_constant, mentions_of, term_of
 from owlnest.evaluation.matching.folding import fold, split
 from owlnest.evaluation.matching.joins import Conjunction, Union
 from owlnest.evaluation.matching.path_atoms import Reaches
 from owlnest.evaluation.matching.unnamed import UnnamedAnalysis
 from owlnest.graph.arrays import as_ids
 from owlnest.graph.edges import forward
+from owlnest.graph.vocabulary import RDF
 from owlnest.limits import Budget
 from owlnest.reasoning.entailed import Entailed
 from owlnest.reasoning.rewriting import Rewriting, Run, rewrite
-from owlnest.sparql.patterns import Choice, Link, OtherLink, Variable
-from owlnest.sparql.shapes import has_repeat, has_test
+from owlnest.sparql.patterns import Choice, IsA, Link, OtherLink, Path, Variable
+from owlnest.sparql.shapes import all_links, has_repeat, has_test
 
 
 class _Question(NamedTuple):
@@ -50,7 +51,7 @@ class Planner:
 
     def answers(self, clauses: Iterable[Clause], variables: Iterable[Variable], *, unnamed: bool) -> Conjunction:
         """Each answer once. With `unnamed`, paths and the variables not listed range over unnamed objects too."""
-        parts = [part for clause in clauses for part in split(clause, self.atoms.fresh)]
+        parts = [part for clause in clauses for part in self._parts(clause)]
         question = _Question(parts, tuple(variables), set(), {})
         if unnamed:
             existential = {name: around for name, around in mentions_of(parts).items() if question.is_existential(name)}
@@ -59,10 +60,18 @@ class Planner:
             self.sees_unnamed |= bool(loose)
         return self._answers(question, unnamed)
 
+    def _parts(self, clause: Clause) -> Iterator[Clause]:
+        """A last step to a given class becomes a class test, which needs no edge to that class."""
+        for part in split(clause, self.atoms.fresh):
+            if self._model.reasons and part.path == Link(RDF.type) and is_constant(part.target):
+                yield Clause(part.source, IsA(term_of(part.target)), part.source)
+            else:
+                yield part
+
     def _bag_atoms(self, clause: Clause) -> Iterator[Atom]:
         # A path with a test in it matches each pair once, and so stays whole.
         whole = isinstance(clause.path, Variable) or has_test(clause.path)
-        for part in [clause] if whole else split(clause, self.atoms.fresh):
+        for part in [clause] if whole else self._parts(clause):
             match part.path:
                 case Choice(options) if not whole:
                     branches = [self.bag([part._replace(path=option)], part.variables) for option in options]
@@ -82,7 +91,7 @@ class Planner:
         def worth_folding(name: Variable, around: list[Clause]) -> bool:
             self._budget.check()
             # Among named objects a join is better, unless it would list pairs only to throw one side away.
-            searched = any(has_repeat(each.path) for each in around if not isinstance(each.path, Variable))
+            searched = any(self._is_searched(each.path) for each in around if not isinstance(each.path, Variable))
             return name in loose or (question.is_existential(name) and (searched or len(around) == 1))
 
         clauses = fold(question.clauses, worth_folding)
@@ -95,6 +104,12 @@ class Planner:
         ]
         atoms += [self._rewritten(component, loose) for component in components(clauses, loose)]
         return Conjunction(atoms, question.variables, None)
+
+    def _is_searched(self, path: Path) -> bool:
+        """Whether the path, or a chain that implies one of its properties, may run on for any number of edges."""
+        tbox = self._model.tbox
+        links = (link.predicate for link, _ in all_links(path) if isinstance(link, Link))
+        return has_repeat(path) or not tbox.roles.composite.isdisjoint(map(tbox.role, links))
 
     def _atom(self, clause: Clause, unnamed: bool) -> Atom:
         unnamed = unnamed and not isinstance(clause.path, Variable) and self._analysis.may_pass_unnamed(clause.path)
