@@ -134,3 +134,9 @@ def test_an_unnamed_member_of_an_enumeration_bears_on_its_own_property():
 def test_a_union_bears_on_all_subclasses_only_if_it_may_leave_a_class_empty():
     assert is_complete(f"{UNION} :B owl:disjointWith :C .", "?x rdfs:subClassOf :Far")
     assert not is_complete(f"{UNION} :D rdfs:subClassOf :A ; owl:disjointWith :B , :C .", "?x rdfs:subClassOf :Far")
+
+
+def test_a_characteristic_that_is_only_entailed_is_owned_up_to():
+    turtle = ":Order rdfs:subClassOf owl:TransitiveProperty . :a :before :b . :b :before :c ."
+    assert is_complete(turtle, "?x :before ?y")
+    assert not is_complete(f"{turtle} :before a :Order .", "?x :before ?y")

@@ -8,7 +8,7 @@ from owlnest.graph.edges import forward, inverse, is_inverse, predicate_of
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, RDF, RDFS
 from owlnest.ontology import rules as nf
-from owlnest.ontology.axioms import Ontology, Statement
+from owlnest.ontology.axioms import CHARACTERISTICS, Ontology, Statement
 from owlnest.ontology.data_ranges import DataRanges
 from owlnest.ontology.normal_form import NormalForm
 from owlnest.ontology.roles import RoleHierarchy
@@ -82,7 +82,8 @@ class TBox:
             yield gap("restricts a property that is transitive or implied by a chain")
         if not self._computed.isdisjoint(map(predicate_of, needs)):
             yield gap("draws conclusions from the vocabulary of RDFS or OWL")
-        if not self._interpreted.isdisjoint(map(predicate_of, gives)) and not self._is_alias(rule):
+        states_axioms = not self._interpreted.isdisjoint(map(predicate_of, gives)) and not self._is_alias(rule)
+        if states_axioms or not self._characteristics.isdisjoint(gives_classes):
             yield gap("adds to the vocabulary of RDFS or OWL", frozenset({ANYTHING}))
 
     def _is_alias(self, rule: nf.Rule) -> bool:
@@ -102,6 +103,11 @@ class TBox:
     def _computed(self) -> frozenset[int]:
         """The predicates whose entailed triples are worked out by other means than rules, and so trigger none."""
         return frozenset(self._terms.ids([RDF.type, OWL.sameAs, *HIERARCHY_PREDICATES]).tolist())
+
+    @cached_property
+    def _characteristics(self) -> frozenset[int]:
+        """Classes such as owl:TransitiveProperty, whose members count only where they are asserted."""
+        return frozenset(self._terms.ids([OWL[f"{kind}Property"] for kind in CHARACTERISTICS]).tolist())
 
     @cached_property
     def _interpreted(self) -> frozenset[int]:
