@@ -42,7 +42,7 @@ def knowledge_base(random):
     return "".join(f"{statement} .\n" for statement in statements)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("OWLNEST_SEEDS", "20"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("OWLNEST_SEEDS", "50"))))
 def test_a_complete_result_has_the_rows_of_both_cases(seed):
     turtle = knowledge_base(Random(seed))
     either, *cases = (snapshot_of(f"{turtle} :a a {cls} .") for cls in ("[ owl:unionOf (:B :C) ]", ":B", ":C"))
