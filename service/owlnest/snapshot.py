@@ -71,7 +71,10 @@ class Snapshot:
         budget = budget or Budget(self.limits)
         plan, warnings, known_doubts = self._prepare(text, base, budget)
         inquiry = self._inquiry(reasoning, budget)
-        outcome = execute(plan, scope := inquiry.scope(), graphs=graphs)
+        try:
+            outcome = execute(plan, scope := inquiry.scope(), graphs=graphs)
+        except InconsistentError:  # HermiT says that there is no model, but not why.
+            raise self._known_clash(budget) from None
         doubts = inquiry.doubts(plan.reasoned_patterns, known_doubts)
         return Result(outcome, scope.terms, complete=not doubts, warnings=[*warnings, *doubts], prefixes=plan.prefixes)
 
@@ -111,9 +114,9 @@ class Snapshot:
 
     def clash(self, budget: Budget | None = None) -> InconsistentError | None:
         """If there is no model: a minimal set of facts and axioms that have none."""
-        if self.reasoner.model.consistent:
-            return None
-        budget = budget or Budget(self.limits)
+        return None if self.reasoner.model.consistent else self._known_clash(budget or Budget(self.limits))
+
+    def _known_clash(self, budget: Budget) -> InconsistentError:
         known, timeout = self._clash or (None, 0.0)
         if known is None or (not known.minimal and timeout < budget.timeout):
             known = clash_of(self.dataset, self.reasoner, budget)

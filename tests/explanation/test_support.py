@@ -3,7 +3,6 @@
 import pytest
 
 from owlnest.errors import InconsistentError
-from owlnest.explanation.explainer import clash_of
 from owlnest.limits import Budget
 from tests.explanation.reloading import check_clash
 from tests.knowledge import only, snapshot_of, some
@@ -54,8 +53,9 @@ def test_a_clash_that_was_not_minimised_in_time_says_so_and_is_sought_again_with
 
 
 def test_a_clash_that_only_hermit_finds_is_narrowed_down_too():
-    snapshot = snapshot_of(HIDDEN + ":b a :B .")
-    error = clash_of(snapshot.dataset, snapshot.reasoner, Budget.untimed())
+    with pytest.raises(InconsistentError) as raised:
+        snapshot_of(HIDDEN + ":b a :B .").query("ASK { :a a :D }", "full", Budget.untimed())
+    error = raised.value
     assert (error.minimal, error.facts) == (True, (":a a :A",))
     assert sorted(error.axioms) == [":A ⊑ :B or :C", ":B ⊑ :D", ":C ⊑ :D", "DisjointClasses: :A, :D"]
 
