@@ -71,7 +71,7 @@ def _draw(rows: Sequence[Row]) -> None:
     bars = axes.barh(labels, [gain - 1 for gain in gains], left=1, color="#3b6e8f")
     axes.bar_label(bars, [f"{_rounded(gain)}×" for gain in gains], padding=3, fontsize=8)
     axes.set(
-        xscale="log", xlabel="How many times faster, or smaller, Owlnest is", xlim=(min(1, *gains), 2 * max(gains))
+        xscale="log", xlabel="How many times faster, or smaller, Owlnest is", xlim=(min(1, *gains) / 2, 2 * max(gains))
     )
     axes.xaxis.set_major_formatter("{x:g}")
     axes.invert_yaxis()
