@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from owlnest.graph.dataset import Dataset
-from owlnest.ontology.axioms import Statement
 from owlnest.ontology.logic import logic_of
 from owlnest.ontology.manchester import Manchester
 from owlnest.ontology.rules import THING
@@ -38,7 +37,7 @@ class Report:
 def report_on(dataset: Dataset, model: Model, completeness: Completeness) -> Report:
     writer = Manchester(dataset.prefixes)
     ignored = [
-        IgnoredAxiom(writer.axiom(each.axiom), reason, file_of(each, dataset))
+        IgnoredAxiom(writer.axiom(each.axiom), reason, dataset.file_of(each.triples))
         for each, reason in completeness.left_out.items()
     ]
     ignored += [IgnoredAxiom(statement, "cannot be translated", file) for statement, file in dataset.unread]
@@ -53,9 +52,3 @@ def report_on(dataset: Dataset, model: Model, completeness: Completeness) -> Rep
         missing_imports=tuple(dataset.missing_imports),
         prefixes=dict(dataset.prefixes),
     )
-
-
-def file_of(statement: Statement, dataset: Dataset) -> str | None:
-    """Only triples in OWL's own vocabulary have their file recorded, and the first of an axiom need not be one."""
-    origins = (dataset.origin(tuple(dataset.terms.ids(triple).tolist())) for triple in statement.triples)
-    return next(filter(None, origins), None)

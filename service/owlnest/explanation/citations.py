@@ -73,10 +73,8 @@ class Sources:
         if assertion not in self._citations:
             triples, wording = self.triples(assertion), self.wording
             text = wording.axiom(assertion.axiom) if isinstance(assertion, Statement) else wording.triple(assertion)
-            numbered = (tuple(self.dataset.terms.ids(triple).tolist()) for triple in triples)
-            file = next(filter(None, map(self.dataset.origin, numbered)), None)
             lines = "".join(f"{' '.join(triple)} .\n" for triple in triples)
-            self._citations[assertion] = Citation(text, lines, file)
+            self._citations[assertion] = Citation(text, lines, self.dataset.file_of(triples))
         return self._citations[assertion]
 
     @cached_property

@@ -132,6 +132,11 @@ class Dataset:
         """The first file that stated this triple, if it is one that can be part of an axiom."""
         return self.provenance.origin(triple)
 
+    def file_of(self, triples: Iterable[tuple[str, str, str]]) -> str | None:
+        """The file of the axiom that these triples spell. Not each of them has an origin, nor need the first."""
+        origins = (self.origin(tuple(self.terms.ids(triple).tolist())) for triple in triples)
+        return next(filter(None, origins), None)
+
     def addition(self, documents: Iterable[Document]) -> Change:
         """The change that adds these documents, with the blank nodes of each kept apart from all others."""
         terms, parts, provenance = self.terms.fork(), [], Provenance(blank_count=self.blank_count)
