@@ -73,7 +73,7 @@ def test_a_write_that_the_store_refuses_is_never_seen(tmp_path):
 def test_a_damaged_knowledge_base_does_not_take_the_others_down(tmp_path, damage):
     with opened(tmp_path) as catalog:
         catalog.replace("damaged", facts(1), Budget())
-        terms, quads = sorted((tmp_path / "bulk").iterdir(), reverse=True)
+        terms, quads = sorted((tmp_path / "bulk").glob("*.parquet"), reverse=True)
         catalog.replace("sound", facts(2), Budget())
     damage(quads)
     with opened(tmp_path) as catalog:

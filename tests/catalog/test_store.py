@@ -138,6 +138,49 @@ def test_a_small_write_leaves_the_bulk_alone_and_compaction_drops_what_was_delet
         write(store, current, current.addition([document(":a :p :b, :c .")]))
     [terms] = (tmp_path / "bulk").glob("*.terms.parquet")
     assert sorted(pl.read_parquet(terms)["term"]) == ["<urn:a>", "<urn:b>", "<urn:c>", "<urn:p>"]
+    assert not any(b"secret" in content for content in contents(tmp_path / "bulk").values())
+
+
+def stored_with_image(folder, trig=':a :p :b, "c" . :g { :a :q [] }'):
+    with closing(Store(folder)) as store:
+        store.replace("kb", stored := dataset(trig))
+    [image] = (folder / "bulk").glob("*.image.npz")
+    return stored, image
+
+
+def test_a_sound_image_spares_building_the_dataset(tmp_path, monkeypatch):
+    stored, _ = stored_with_image(tmp_path)
+    monkeypatch.delattr("owlnest.catalog.bulk.quads_of")
+    loaded = reopened(tmp_path)
+    assert quads(loaded) == quads(stored)
+    assert loaded.terms.text(loaded.terms.id("<urn:q>")) == "<urn:q>"
+
+
+def test_damage_anywhere_in_an_image_changes_nothing(tmp_path):
+    stored, image = stored_with_image(tmp_path)
+    sound = image.read_bytes()
+    flipped = (sound[:at] + bytes([sound[at] ^ 1]) + sound[at + 1 :] for at in range(0, len(sound), 23))
+    for damaged in (b"", sound[:500], sound.replace(b"(7,)", b"(6,)"), *flipped):
+        image.write_bytes(damaged)
+        assert quads(reopened(tmp_path)) == quads(stored)
+
+
+def test_an_image_that_is_missing_or_of_other_files_is_made_anew(tmp_path):
+    stored, image = stored_with_image(tmp_path / "one")
+    stored_with_image(tmp_path / "other", ":x :y :z .")[1].replace(image)
+    assert quads(reopened(tmp_path / "one")) == quads(stored)
+    image.unlink()
+    assert quads(reopened(tmp_path / "one")) == quads(stored)
+    assert image.exists()
+
+
+def test_an_image_in_another_layout_is_passed_over(tmp_path, monkeypatch):
+    with monkeypatch.context() as older:
+        older.setattr("owlnest.catalog.image._layout", lambda: "older")
+        older.setattr("owlnest.graph.spans._hashes", lambda _, starts, stops: stops - starts)
+        stored_with_image(tmp_path)
+    loaded = reopened(tmp_path)
+    assert loaded.terms.text(loaded.terms.id("<urn:q>")) == "<urn:q>"
 
 
 def test_deleting_leaves_nothing_for_a_later_namesake(tmp_path):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -84,3 +85,13 @@ def test_unread_statements_stay_until_the_dataset_is_emptied():
     dataset = adding(Dataset.of([read("format-version: 1.2\ntreat-xrefs-as-is_a: X", "x.obo")]), ":a :p :b .")
     assert removing(dataset, ":a :p :b .").unread == (("treat-xrefs-as-is_a: X", "x.obo"),)
     assert dataset.changed(Change(dataset.terms, NO_QUADS, dataset.quads())).unread == ()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_blank_nodes_stay_apart_when_the_largest_document_already_has_the_new_labels(order):
+    texts = ["_:b0 <a:p> _:b2 .\n_:b2 <a:p> _:b1 .\n_:b1 <a:p> _:b3 .\n", "_:b0 <a:q> _:b1 .\n"][::order]
+    dataset = Dataset.of(read_text(text, "application/n-triples") for text in texts)
+    along_p, along_q = (dataset.edges.pairs(2 * dataset.terms.id(name)) for name in ("<a:p>", "<a:q>"))
+    assert (len(dataset.edges.nodes), dataset.blank_count) == (6, 6)
+    assert len({*along_p[0].tolist()} & {*along_p[1].tolist()}) == 2
+    assert len(along_q[0]) == 1

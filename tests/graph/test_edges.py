@@ -1,5 +1,7 @@
 """The edge index against a set of tuples."""
 
+from collections import Counter
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,12 +21,26 @@ def array(triples):
 
 @settings(max_examples=100, deadline=None, derandomize=True, database=None)
 @given(triple_lists, triple_lists, triple_lists)
-def test_an_index_holds_the_set_that_was_built_and_added_to(first, added, others):
-    index = EdgeIndex.of(array(first)).plus(array(added))
-    expected = {*first, *added}
+def test_an_index_holds_the_set_that_was_built_and_changed(first, added, others):
+    index = EdgeIndex.of(array(first[::2]), array(first[1::2]))
+    index.sources(forward(1))
+    removed = first[::3] + others[::2] + first[:1]
+    index = index.minus(array(removed)).plus(array(added))
+    expected = {*first} - {*removed} | {*added}
+    assert index.counts == Counter(predicate for _, predicate, _ in expected)
+    assert index.nodes.tolist() == sorted({node for s, _, o in expected for node in (s, o)})
+    assert index.sources(forward(1)).tolist() == sorted({s for s, p, _ in expected if p == 1})
     assert list(map(tuple, index.triples().tolist())) == sorted(expected)
     assert index.contains(array(others)).tolist() == [triple in expected for triple in others]
     rows, subjects, _ = index.neighbours(np.arange(41), as_ids([inverse(forward(1))]), Budget())
     assert {*zip(subjects.tolist(), rows.tolist(), strict=True)} == {
         (s, o) for s, p, o in expected if p == 1 and o < 41
     }
+
+
+def test_a_large_index_with_long_rows_and_repeats_is_sorted_throughout():
+    triples = (np.random.default_rng(0).random((200_000, 3)) ** 4 * [30_000, 5, 30_000]).astype(np.int32)
+    index, distinct = EdgeIndex.of(triples), np.unique(triples, axis=0)
+    assert np.array_equal(index.triples(), distinct)
+    assert index.connects(distinct[:, 2], 2 * distinct[:, 1] + 1, distinct[:, 0]).all()
+    assert len(index) == len(distinct) < len(triples)

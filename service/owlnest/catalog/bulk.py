@@ -1,4 +1,4 @@
-"""The bulk of a stored knowledge base: two Parquet files, which never change once written."""
+"""The bulk of a stored knowledge base: two Parquet files, which never change once written, and their image."""
 
 import hashlib
 import os
@@ -6,6 +6,7 @@ import re
 import uuid
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,13 +14,17 @@ import numpy as np
 import polars as pl
 
 from owlnest.catalog.errors import StorageError
-from owlnest.catalog.statements import files_of, statements_of
-from owlnest.graph.arrays import NO_TERM, Bytes, Offsets, as_ids, offsets_of
+from owlnest.catalog.image import read_image, write_image
+from owlnest.catalog.statements import files_of, origins_of, quads_of, statements_of
+from owlnest.graph.arrays import NO_TERM, as_ids, offsets_of
 from owlnest.graph.dataset import Dataset
+from owlnest.graph.provenance import Provenance
+from owlnest.graph.spans import Spans
 from owlnest.graph.terms import Terms
 
-_FILE_NAME = re.compile(r"([0-9a-f]{32})\.(terms|quads)\.parquet")
-_TERMS_AT_ONCE = 1 << 20
+_ENDINGS = ("terms.parquet", "quads.parquet", "image.npz")
+_FILE_NAME = re.compile(rf"([0-9a-f]{{32}})\.({'|'.join(map(re.escape, _ENDINGS))})")
+_TERMS_AT_ONCE = 1 << 15
 
 
 class Bulk(NamedTuple):
@@ -42,25 +47,30 @@ class BulkFolder:
         used[quads] = True
         numbers = as_ids(np.cumsum(used) - 1)
         numbers[NO_TERM] = NO_TERM
-        terms_path, quads_path = self._paths(key)
+        kept = as_ids(np.flatnonzero(used[:-1]))
+        files, quads = files_of(quads, dataset.provenance.origins), numbers[quads]
+        terms_path, quads_path, image_path = self._paths(key)
         try:
-            _write_table(dataset.terms.texts(as_ids(np.flatnonzero(used[:-1]))).to_frame("term"), terms_path)
-            _write_table(statements_of(numbers[quads], files_of(quads, dataset.provenance.origins)), quads_path)
+            _write_table(dataset.terms.texts(kept).to_frame("term"), terms_path)
+            _write_table(statements_of(quads, files), quads_path)
             sync_folder(self._path)
-            return Bulk(key, self._checksum(key))
+            bulk = Bulk(key, self._checksum(key))
+            write_image(image_path, Dataset.from_parts(dataset.terms.only(kept), [quads], Provenance()), bulk.checksum)
         except BaseException:
             self.remove(key)
             raise
+        return bulk
 
-    def read(self, bulk: Bulk) -> tuple[Terms, pl.DataFrame]:
-        """The terms, and the statements in their numbering."""
+    def read(self, bulk: Bulk) -> Dataset:
+        """Of its provenance, the dataset has only the origins."""
         if self._checksum(bulk.key) != bulk.checksum:
             raise StorageError(f"The files {bulk.key}.*.parquet are damaged. Restore them from a backup.")
-        texts, statements = (pl.read_parquet(path, glob=False) for path in self._paths(bulk.key))
-        terms = Terms()
-        for part in texts.iter_slices(_TERMS_AT_ONCE):
-            terms.add_spans(*_spans(part["term"]))
-        return terms, statements
+        terms_path, quads_path, image_path = self._paths(bulk.key)
+        statements = pl.scan_parquet(quads_path, glob=False)
+        if (dataset := read_image(image_path, bulk.checksum)) is None:
+            dataset = Dataset.from_parts(_terms_in(terms_path), [quads_of(statements)], Provenance())
+            write_image(image_path, dataset, bulk.checksum)
+        return replace(dataset, provenance=Provenance(origins=origins_of(statements)))
 
     def remove(self, key: str) -> None:
         for path in self._paths(key):
@@ -73,12 +83,12 @@ class BulkFolder:
             if (ours := _FILE_NAME.fullmatch(path.name)) and ours[1] not in keys:
                 self.remove(ours[1])
 
-    def _paths(self, key: str) -> tuple[Path, Path]:
-        return self._path / f"{key}.terms.parquet", self._path / f"{key}.quads.parquet"
+    def _paths(self, key: str) -> list[Path]:
+        return [self._path / f"{key}.{ending}" for ending in _ENDINGS]
 
     def _checksum(self, key: str) -> str:
         digest = hashlib.sha256()
-        for path in self._paths(key):
+        for path in self._paths(key)[:2]:
             with path.open("rb") as file:
                 hashlib.file_digest(file, lambda: digest)
         return digest.hexdigest()
@@ -94,15 +104,20 @@ def sync_folder(path: Path) -> None:
             os.close(descriptor)
 
 
-def _spans(texts: pl.Series) -> tuple[Bytes, Offsets, Offsets]:
-    """The texts' bytes and where each starts and stops, without a Python string for each."""
-    joined = bytearray(texts.str.join().cast(pl.Binary).item())
+def _terms_in(path: Path) -> Terms:
+    """No term becomes a Python string on the way."""
+    texts, terms = pl.read_parquet(path, glob=False)["term"], Terms()
     offsets = offsets_of(texts.str.len_bytes().to_numpy())
-    return np.frombuffer(joined, np.uint8), offsets[:-1], offsets[1:]
+    terms.make_room(len(texts), int(offsets[-1]) + len(texts))
+    for first in range(0, len(texts), _TERMS_AT_ONCE):
+        joined = bytearray(texts.slice(first, _TERMS_AT_ONCE).str.join().cast(pl.Binary).item())
+        bounds = offsets[first : first + _TERMS_AT_ONCE + 1] - offsets[first]
+        terms.add_spans(Spans.within(np.frombuffer(joined, np.uint8), bounds[:-1], bounds[1:]))
+    return terms
 
 
 def _write_table(table: pl.DataFrame, path: Path) -> None:
     with path.open("xb") as file:
-        table.write_parquet(file, compression="zstd", compression_level=1, statistics=False)
+        table.write_parquet(file, compression="zstd", compression_level=1)
         file.flush()
         os.fsync(file.fileno())

@@ -33,10 +33,10 @@ def files_of(quads: Quads, origins: Sequence[Origin]) -> pl.Series:
     return names.gather(places)
 
 
-def quads_of(statements: pl.DataFrame) -> Quads:
-    return np.column_stack([statements[part].fill_null(NO_TERM).to_numpy() for part in QUAD])
+def quads_of(statements: pl.LazyFrame) -> Quads:
+    return np.column_stack([column.fill_null(NO_TERM).to_numpy() for column in statements.select(QUAD).collect()])
 
 
-def origins_of(statements: pl.DataFrame) -> tuple[Origin, ...]:
-    by_file = statements.drop_nulls("file").partition_by("file", as_dict=True)
+def origins_of(statements: pl.LazyFrame) -> tuple[Origin, ...]:
+    by_file = statements.drop_nulls("file").collect().partition_by("file", as_dict=True)
     return tuple(Origin(file, as_ids(part.select(TRIPLE).to_numpy())) for (file,), part in by_file.items())

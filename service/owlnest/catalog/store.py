@@ -1,4 +1,4 @@
-"""The data folder: what was asserted, and nothing that can be derived from it.
+"""The data folder: what was asserted, and no conclusion drawn from it.
 
 `catalog.sqlite` names each knowledge base's bulk files, and holds the quads that were added or removed since those were
 written. Every write ends in one SQLite transaction, and new bulk files are on disk before it begins.
@@ -10,6 +10,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ import polars as pl
 from owlnest.catalog.bulk import Bulk, BulkFolder, sync_folder
 from owlnest.catalog.errors import StorageError
 from owlnest.catalog.statements import QUAD, files_of, origins_of, quads_of
-from owlnest.graph.arrays import NO_TERM, as_ids
+from owlnest.graph.arrays import as_ids
 from owlnest.graph.dataset import Change, Dataset
 from owlnest.graph.provenance import Alias, Origin, Provenance
 from owlnest.graph.terms import Terms
@@ -70,11 +71,11 @@ class Store:
             [(key, checksum, notes)] = self._rows(
                 "SELECT bulk, checksum, notes FROM knowledge_bases WHERE name = ?", name
             )
-            terms, statements = self._bulk.read(Bulk(key, checksum))
+            dataset = self._bulk.read(Bulk(key, checksum))
             changes = self._rows(f"SELECT {', '.join(_CHANGE_COLUMNS)} FROM changes WHERE name = ?", name)
         if changes:
-            statements = _replay(statements, pl.DataFrame(changes, _CHANGE_COLUMNS, orient="row"), terms)
-        return Dataset.from_parts(terms, quads_of(statements), _provenance(notes, origins_of(statements), terms))
+            dataset = dataset.changed(_change(pl.DataFrame(changes, _CHANGE_COLUMNS, orient="row"), dataset.terms))
+        return replace(dataset, provenance=_provenance(notes, dataset.provenance.origins, dataset.terms))
 
     def replace(self, name: str, dataset: Dataset) -> None:
         with _storage_errors("Nothing was changed, since the data folder cannot be written"):
@@ -172,15 +173,12 @@ def _change_rows(name: str, change: Change) -> Iterator[tuple[object, ...]]:
             yield name, *quad, file, present
 
 
-def _replay(statements: pl.DataFrame, changes: pl.DataFrame, terms: Terms) -> pl.DataFrame:
-    """A quad has one row of changes at most, which says how it ended up, so their order does not matter."""
-    changes = changes.with_columns(
-        pl.Series(part, terms.add_all(changes[part])).replace(NO_TERM, None) for part in QUAD
-    )
-    removed, added = (changes.filter(present=present).drop("present") for present in (0, 1))
-    if len(removed):
-        statements = statements.join(removed, on=QUAD, how="anti", nulls_equal=True, maintain_order="left")
-    return pl.concat([statements, added])
+def _change(rows: pl.DataFrame, terms: Terms) -> Change:
+    """A quad has one row at most, which says how it ended up, so their order does not matter."""
+    terms = terms.fork()
+    statements = rows.with_columns(pl.Series(part, terms.add_all(rows[part])) for part in QUAD).lazy()
+    removed, added = (statements.filter(present=present) for present in (0, 1))
+    return Change(terms, quads_of(added), quads_of(removed), Provenance(origins=origins_of(added)))
 
 
 def _notes(dataset: Dataset) -> str:

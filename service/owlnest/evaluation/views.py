@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple, get_args
 
-import numpy as np
-
 from owlnest.errors import QueryError
 from owlnest.evaluation.caveats import Caveats
 from owlnest.evaluation.full import FullMatcher
 from owlnest.evaluation.matching import MatchedGraph, PatternMatcher
 from owlnest.evaluation.scope import Matcher, Reasoning, Scope
 from owlnest.graph.dataset import Dataset
-from owlnest.graph.edges import NO_TRIPLES, EdgeIndex
+from owlnest.graph.edges import EdgeIndex
 from owlnest.limits import Budget
 from owlnest.reasoning.reasoner import Reasoner
 from owlnest.reasoning.saturation import bare_graph
@@ -58,7 +56,7 @@ class Views:
         parts = [self.dataset.edges] if names is None else [self.dataset.graph(name) for name in names]
         if len(parts) == 1:
             return parts[0]
-        return EdgeIndex.of(np.concatenate([NO_TRIPLES, *(part.triples() for part in parts)]))
+        return EdgeIndex.of(*(part.triples() for part in parts))
 
 
 class Inquiry:

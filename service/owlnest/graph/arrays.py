@@ -1,4 +1,7 @@
-"""The array types that all data is held in, and the decorator that compiles loops over them."""
+"""The array types that all data is held in, and the decorators that compile loops over them.
+
+In a kernel's inner loop, a position is often cast to `np.uint64`. That spares the check for a negative one.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -6,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -20,22 +24,25 @@ NO_TERM = -1
 """In place of a term number: an unbound variable, an unknown term, or the default graph."""
 NO_IDS: Ids = np.empty(0, np.int32)
 
+_SHORT_RUN = 16
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, keep the machine code on disk, and let other threads run meanwhile."""
-    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
 
 
 def loop_kernel(function: _Function) -> _Function:
     """A kernel that allocates nothing, and so can do without reference counting in its inner loops."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, _nrt=False)(function))
+    return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, _nrt=False)(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """A piece of a kernel. Inlining spares the reference counting that a call does on each array."""
-    return cast(_Function, numba.njit(inline="always")(function))
+    """A piece of a kernel that allocates nothing and returns no array. A call would pass seven words for each array."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -46,7 +53,7 @@ def prefetch(_typing: Any, array: Any, position: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        address = _address(context, builder, array, *arguments)
         word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
         function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
@@ -54,6 +61,25 @@ def prefetch(_typing: Any, array: Any, position: Any) -> Any:
         return context.get_dummy_value()
 
     return numba.void(array, numba.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def copy_bytes(_typing: Any, source: Any, start: Any, target: Any, place: Any, size: Any) -> Any:
+    """In a kernel: `target[place : place + size] = source[start : start + size]`, at a fraction of that line's cost."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        origin, destination = (
+            _address(context, builder, source, *arguments[:2]),
+            _address(context, builder, target, *arguments[2:4]),
+        )
+        cgutils.raw_memcpy(builder, destination, origin, arguments[4], 1)
+        return context.get_dummy_value()
+
+    return numba.void(source, numba.int64, target, numba.int64, numba.int64), generate
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, position: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [position])
 
 
 def as_ids(values: Any) -> Ids:
@@ -87,6 +113,20 @@ def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
     """In a kernel, this loop becomes a block copy; slice assignment does not."""
     for position in range(len(source)):
         target[position] = source[position]
+
+
+@inlined
+def first_at_least(values: NDArray[np.int64] | Ids, start: int, stop: int, value: int) -> int:
+    """The first position in the sorted `values[start:stop]` that holds at least `value`, or `stop`."""
+    while stop - start > _SHORT_RUN:
+        middle = (start + stop) >> 1
+        if values[np.uint64(middle)] < value:
+            start = middle + 1
+        else:
+            stop = middle
+    while start < stop and values[np.uint64(start)] < value:
+        start += 1
+    return start
 
 
 def looked_up(table: NDArray[Any], keys: Ids | Offsets, default: Any) -> NDArray[Any]:

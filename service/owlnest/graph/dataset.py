@@ -1,16 +1,17 @@
 """Everything that was asserted: the documents that bring it, and the changes that make one dataset from another."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import NO_TERM, Ids, Mask, as_ids
+from owlnest.graph.arrays import NO_TERM, Ids, Mask, as_ids, kernel
 from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, forward, inverse
-from owlnest.graph.grouping import find_rows, group_rows
+from owlnest.graph.grouping import distinct_rows, rows_among
 from owlnest.graph.provenance import Alias, Origin, Provenance
+from owlnest.graph.spans import Spans
 from owlnest.graph.terms import BLANK, Terms
 from owlnest.graph.vocabulary import OWL, RDF, RDFS, is_iri, is_standard
 
@@ -39,11 +40,11 @@ class Document:
     @cached_property
     def schema(self) -> Triples:
         """The statements with a predicate, or a type, that RDFS, OWL or SWRL write axioms with."""
-        terms, (_, predicates, objects, _) = self.terms, self.quads.T
+        terms = self.terms
         candidates = terms.starting_with("<http://www.w3.org/")
         structural = np.zeros(len(terms), np.bool_)
         structural[candidates] = [is_standard(term) and term not in _NOT_SCHEMA for term in terms.text_list(candidates)]
-        return self.quads[structural[predicates] | (predicates == terms.id(RDF.type)) & structural[objects], :3]
+        return self.quads[_uses(as_ids(self.quads), structural, terms.id(RDF.type)), :3]
 
     @cached_property
     def imports(self) -> list[str]:
@@ -104,17 +105,20 @@ class Dataset:
 
     @classmethod
     def empty(cls) -> "Dataset":
-        return cls(Terms(), EdgeIndex.of(NO_TRIPLES), NO_QUADS, Provenance())
+        return cls(Terms(), EdgeIndex.of(), NO_QUADS, Provenance())
 
     @classmethod
     def of(cls, documents: Iterable[Document]) -> "Dataset":
-        change = cls.empty().addition(documents)
-        return cls.from_parts(change.terms, change.added, change.provenance)
+        """The largest document's dictionary is taken over, so that most terms and quads stay where they are."""
+        documents = list(documents)
+        largest = max((document.terms for document in documents), key=len, default=Terms())
+        return cls.from_parts(*_combined(documents, largest, 0))
 
     @classmethod
-    def from_parts(cls, terms: Terms, quads: Quads, provenance: Provenance) -> "Dataset":
-        """The dataset that has these `terms`, `quads()` and `provenance`. Repeated quads count once."""
-        return cls(terms, EdgeIndex.of(quads[:, :3]), _placements(quads), provenance)
+    def from_parts(cls, terms: Terms, parts: Sequence[Quads], provenance: Provenance) -> "Dataset":
+        """The dataset whose `quads()` are those of all parts. Repeated ones count once."""
+        named = any(part[:, 3].max(initial=NO_TERM) != NO_TERM for part in parts)
+        return cls(terms, EdgeIndex.of(*parts), _placements(np.concatenate(parts)) if named else NO_QUADS, provenance)
 
     @property
     def prefixes(self) -> Mapping[str, str]:
@@ -139,23 +143,14 @@ class Dataset:
 
     def addition(self, documents: Iterable[Document]) -> Change:
         """The change that adds these documents, with the blank nodes of each kept apart from all others."""
-        terms, parts, provenance = self.terms.fork(), [], Provenance(blank_count=self.blank_count)
-        for document in documents:
-            numbers, blank_count = _renumbering(document.terms, terms, provenance.blank_count)
-            parts.append(numbers[document.quads])
-            provenance = provenance.plus(_provenance(document, numbers, blank_count))
+        terms, parts, provenance = _combined(documents, self.terms, self.blank_count)
         return Change(terms, parts[0] if len(parts) == 1 else np.concatenate([NO_QUADS, *parts]), NO_QUADS, provenance)
 
     def changed(self, change: Change) -> "Dataset":
-        """The dataset after the change. One that only adds costs little more than a copy of the index."""
-        if len(change.removed):
-            quads = self.quads()
-            kept = quads[~_among(quads, change.removed)]
-            # Unread statements have no triples to delete them by, so they go when all else has.
-            known = self.provenance if len(kept) else Provenance(self.prefixes, self.blank_count)
-            return Dataset.from_parts(change.terms, np.concatenate([kept, change.added]), known.plus(change.provenance))
-        edges = self.edges.plus(change.added[:, :3])
-        return Dataset(change.terms, edges, self._placed(change.added), self.provenance.plus(change.provenance))
+        """The dataset after the change. A small one costs little more than a copy of the index."""
+        kept = self._without(change.removed) if len(change.removed) else self
+        edges = kept.edges.plus(change.added[:, :3])
+        return Dataset(change.terms, edges, kept._placed(change.added), kept.provenance.plus(change.provenance))
 
     def quads(self) -> Quads:
         return np.concatenate([_unnamed(self._unplaced(self.edges.triples())), self.placements])
@@ -174,9 +169,9 @@ class Dataset:
             names, triples = self._by_graph
             start, stop = np.searchsorted(names, as_ids([name, name + 1]))
             if start == stop and name != NO_TERM:
-                return EdgeIndex.of(NO_TRIPLES)
+                return EdgeIndex.of()
             unplaced = self._unplaced(self.edges.triples()) if name == NO_TERM else NO_TRIPLES
-            self._graphs[name] = EdgeIndex.of(np.concatenate([triples[start:stop], unplaced]))
+            self._graphs[name] = EdgeIndex.of(triples[start:stop], unplaced)
         return self._graphs[name]
 
     @cached_property
@@ -205,15 +200,25 @@ class Dataset:
 
     def _unplaced(self, triples: Triples) -> Triples:
         """Those of the triples that are in no named graph."""
-        return triples[~_among(triples, self.placements[:, :3])] if len(self.placements) else triples
+        return triples[~rows_among(triples, self.placements[:, :3])] if len(self.placements) else triples
+
+    def _without(self, removed: Quads) -> "Dataset":
+        leaving = rows_among(self.placements, removed)
+        placements, displaced = self.placements[~leaving], self.placements[leaving, :3]
+        edges = self.edges.minus(
+            self._unplaced(removed[removed[:, 3] == NO_TERM, :3]), displaced[~rows_among(displaced, placements[:, :3])]
+        )
+        # Unread statements have no triples to delete them by, so they go when all else has.
+        provenance = self.provenance if len(edges) else Provenance(self.prefixes, self.blank_count)
+        return Dataset(self.terms, edges, _placements(placements), provenance)
 
     def _placed(self, added: Quads) -> Quads:
         """The placements once these quads are added."""
         if not len(self.placements) and (added[:, 3] == NO_TERM).all():
             return NO_QUADS
-        touched = _among(self.placements[:, :3], added[:, :3])
+        touched = rows_among(self.placements[:, :3], added[:, :3])
         old_triples = added[self.edges.contains(added[:, :3]), :3]
-        only_unnamed = old_triples[~_among(old_triples, self.placements[touched, :3])]
+        only_unnamed = old_triples[~rows_among(old_triples, self.placements[touched, :3])]
         affected = np.concatenate([self.placements[touched], _unnamed(only_unnamed), added])
         return np.concatenate([self.placements[~touched], _placements(affected)])
 
@@ -228,8 +233,13 @@ def _iris(terms: Terms, ids: Ids) -> list[str]:
     return [term[1:-1] if is_iri(term) else term for term in terms.text_list(ids)]
 
 
-def _among(rows: NDArray[np.int32], others: NDArray[np.int32]) -> Mask:
-    return find_rows(list(others.T), len(others), list(rows.T), len(rows))[1] >= 0
+@kernel
+def _uses(quads: Quads, vocabulary: Mask, is_a: int) -> Mask:
+    """Which quads have a marked term as their predicate, or as the class that they give."""
+    found = np.empty(len(quads), np.bool_)
+    for quad in range(len(quads)):
+        found[quad] = vocabulary[quads[quad, 2 if quads[quad, 1] == is_a else 1]]
+    return found
 
 
 def _unnamed(triples: Triples) -> Quads:
@@ -241,21 +251,25 @@ def _placements(quads: Quads) -> Quads:
     if not placed.any():
         return NO_QUADS
     if not placed.all():
-        quads = quads[_among(quads[:, :3], quads[placed, :3])]
-    return quads[group_rows(list(quads.T), len(quads))[1]]
+        quads = quads[rows_among(quads[:, :3], quads[placed, :3])]
+    return distinct_rows(quads)
 
 
-def _renumbering(source: Terms, target: Terms, blank_count: int) -> tuple[Ids, int]:
-    """Add one dictionary's terms to another, its blank nodes under new labels.
-
-    Returns each term's new number, and the new count of blank nodes. The last number is for NO_TERM, which is -1.
-    """
-    text, starts, stops = source.spans()
-    blanks = np.flatnonzero(text[starts] == BLANK)
-    stops[blanks] = starts[blanks]
-    numbers = np.append(target.add_spans(text, starts, stops), np.int32(NO_TERM))
-    numbers[blanks] = target.add_all(f"_:b{blank_count + place}" for place in range(len(blanks)))
-    return numbers, blank_count + len(blanks)
+def _combined(documents: Iterable[Document], known: Terms, blank_count: int) -> tuple[Terms, list[Quads], Provenance]:
+    """The documents in one dictionary, which is a fork of `known`. Their blank nodes get new labels."""
+    terms, parts, provenance = known.fork(), [], Provenance(blank_count=blank_count)
+    for document in documents:
+        text, starts, stops = document.terms.spans()
+        blanks = np.flatnonzero(text[starts] == BLANK)
+        stops[blanks] = starts[blanks]
+        stays = document.terms is known
+        numbers = np.arange(len(known), dtype=np.int32) if stays else terms.add_spans(Spans.within(text, starts, stops))
+        numbers = np.append(numbers, np.int32(NO_TERM))  # As NO_TERM is -1, it now stands for itself.
+        blank_count = provenance.blank_count + len(blanks)
+        numbers[blanks] = terms.add_all(f"_:b{label}" for label in range(provenance.blank_count, blank_count))
+        parts.append(document.quads if stays and not len(blanks) else numbers[document.quads])
+        provenance = provenance.plus(_provenance(document, numbers, blank_count))
+    return terms, parts, provenance
 
 
 def _provenance(document: Document, numbers: Ids, blank_count: int) -> Provenance:

@@ -1,5 +1,6 @@
 """The edge index: a set of triples, reachable from both ends."""
 
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,19 +13,19 @@ from owlnest.graph.arrays import (
     Mask,
     Offsets,
     as_ids,
-    copy_into,
     expand_runs,
+    first_at_least,
     inlined,
     kernel,
     loop_kernel,
 )
+from owlnest.graph.grouping import distinct_rows, rows_among
+from owlnest.graph.indexing import merged_rows, sorted_rows
 from owlnest.limits import Budget
 
 Triples = NDArray[np.int32]
 """Rows of subject, predicate and object."""
 NO_TRIPLES: Triples = np.empty((0, 3), np.int32)
-
-_SHORT_ROW = 16
 
 
 def forward(predicate: int) -> int:
@@ -65,44 +66,52 @@ class EdgeIndex:
         self._sources: dict[int, Ids] = {}
 
     @classmethod
-    def of(cls, triples: Triples) -> "EdgeIndex":
-        """Index these triples. Repeated ones count once."""
-        triples = as_ids(triples)
-        size = int(max(triples[:, 0].max(initial=-1), triples[:, 2].max(initial=-1))) + 1
-        nodes = np.unique(triples[:, ::2]) if size > 16 * len(triples) + 1024 else NO_IDS
-        return cls(Adjacency(*_build(triples, nodes, len(nodes) or size), nodes))
+    def of(cls, *parts: Triples) -> "EdgeIndex":
+        """Index all these triples, or the triples of these quads. Repeated ones count once."""
+        parts = tuple(map(as_ids, parts))
+        size = 1 + max((int(part.max(initial=-1)) for part in parts), default=-1)
+        sparse = size > 16 * sum(map(len, parts)) + 1024
+        nodes = np.unique(np.concatenate([part[:, 0:3:2] for part in parts])) if sparse else NO_IDS
+        return cls(Adjacency(*sorted_rows(parts, nodes, len(nodes) or size), nodes))
 
     def __len__(self) -> int:
         return len(self.adjacency.entries) // 2
-
-    @property
-    def nbytes(self) -> int:
-        return sum(array.nbytes for array in self.adjacency)
 
     def plus(self, triples: Triples) -> "EdgeIndex":
         """The index with these triples too, at the cost of one block copy."""
         if not len(triples):
             return self
         if len(self.adjacency.nodes) or len(triples) > len(self):
-            return EdgeIndex.of(np.concatenate([self.triples(), triples]))
-        triples = as_ids(triples[~self.contains(triples)])
+            return EdgeIndex.of(self.triples(), triples)
+        triples = as_ids(distinct_rows(triples[~self.contains(triples)]))
         size = max(len(self.adjacency.offsets) - 1, int(triples[:, ::2].max(initial=-1)) + 1)
-        index = EdgeIndex(Adjacency(*_merge(*self.adjacency[:2], *_build(triples, NO_IDS, size)), NO_IDS))
-        touched = set(triples[:, 1].tolist())
-        index._sources = {key: nodes for key, nodes in self._sources.copy().items() if predicate_of(key) not in touched}
-        return index
+        rows = merged_rows(*self.adjacency[:2], *sorted_rows([triples], NO_IDS, size))
+        return self._changed(Adjacency(*rows, NO_IDS), triples, +1)
+
+    def minus(self, *parts: Triples) -> "EdgeIndex":
+        """The index without these triples, at the cost of one block copy."""
+        triples = np.concatenate(parts)
+        if not len(triples := distinct_rows(triples[self.contains(triples)])):
+            return self
+        offsets, entries, nodes = self.adjacency
+        if len(nodes):
+            return EdgeIndex.of((present := self.triples())[~rows_among(present, triples)])
+        subjects, predicates, objects = triples.T
+        ends = self._find(subjects, 2 * predicates, objects), self._find(objects, 2 * predicates + 1, subjects)
+        gone = np.sort(np.concatenate([starts for starts, _ in ends]))
+        remaining = Adjacency(offsets - np.searchsorted(gone, offsets), np.delete(entries, gone), NO_IDS)
+        return self._changed(remaining, triples, -1)
 
     def triples(self) -> Triples:
         """All triples, sorted."""
-        return _triples(self.adjacency, np.empty(0, np.bool_), len(self))
+        return self.with_predicates(as_ids(list(self.counts)))
 
     def contains(self, triples: Triples) -> Mask:
         return self.connects(triples[:, 0], 2 * triples[:, 1], triples[:, 2])
 
     def connects(self, sources: Ids, labels: Ids | int, targets: Ids) -> Mask:
         """For each i, whether an edge with the label leads from `sources[i]` to `targets[i]`."""
-        wanted = (np.asarray(labels, np.int64) << 32) | targets
-        starts, stops = _runs(self.adjacency, as_ids(sources), wanted, wanted + 1)
+        starts, stops = self._find(sources, labels, targets)
         return stops > starts
 
     def runs(self, sources: Ids, label: int | None = None) -> tuple[Offsets, Offsets]:
@@ -141,17 +150,15 @@ class EdgeIndex:
         present = [predicate for predicate in set(predicates.tolist()) if predicate in self.counts]
         if not present:
             return NO_TRIPLES
-        wanted = np.zeros(max(self.counts) + 1, np.bool_)
-        wanted[present] = True
-        return _triples(self.adjacency, wanted, sum(self.counts[predicate] for predicate in present))
+        return self._labelled([forward(predicate) for predicate in present])
 
     def sources(self, label: int) -> Ids:
         """The nodes that have an edge with this label, sorted."""
         if label not in self._sources:
             if predicate_of(label) not in self.counts:
                 return NO_IDS
-            starts, stops = self.runs(self.nodes, label)
-            self._sources[label] = self.nodes[stops > starts]
+            sources = self._labelled([label])[:, 0]
+            self._sources[label] = sources[np.diff(sources, prepend=-1) > 0]
         return self._sources[label]
 
     def has_nodes(self, nodes: Ids) -> Mask:
@@ -172,19 +179,25 @@ class EdgeIndex:
         predicates = np.flatnonzero(counts)
         return dict(zip(predicates.tolist(), counts[predicates].tolist(), strict=True))
 
+    def _find(self, sources: Ids, labels: Ids | int, targets: Ids) -> tuple[Offsets, Offsets]:
+        """Each edge's run in `adjacency.entries`, which is empty if it is absent."""
+        wanted = (np.asarray(labels, np.int64) << 32) | targets
+        return _runs(self.adjacency, as_ids(sources), wanted, wanted + 1)
 
-@inlined
-def first_at_least(values: NDArray[np.int64] | Ids, start: int, stop: int, value: int) -> int:
-    """The first position in the sorted `values[start:stop]` that holds at least `value`, or `stop`."""
-    while stop - start > _SHORT_ROW:
-        middle = (start + stop) >> 1
-        if values[middle] < value:
-            start = middle + 1
-        else:
-            stop = middle
-    while start < stop and values[start] < value:
-        start += 1
-    return start
+    def _labelled(self, labels: list[int]) -> Triples:
+        """Source, predicate and target of the edges with these labels, all of which occur. They are sorted."""
+        wanted = np.zeros(forward(max(self.counts) + 1), np.bool_)
+        wanted[labels] = True
+        return _labelled(*self.adjacency, wanted, sum(self.counts[predicate_of(label)] for label in labels))
+
+    def _changed(self, adjacency: Adjacency, triples: Triples, sign: int) -> "EdgeIndex":
+        """The index that these distinct triples were added to (+1) or taken from (-1), with all that still holds."""
+        index, touched, counts = EdgeIndex(adjacency), Counter(triples[:, 1].tolist()), self.counts.copy()
+        for predicate, count in touched.items():
+            counts[predicate] = counts.get(predicate, 0) + sign * count
+        index.counts = {predicate: count for predicate, count in sorted(counts.items()) if count}
+        index._sources = {key: nodes for key, nodes in self._sources.copy().items() if predicate_of(key) not in touched}
+        return index
 
 
 @inlined
@@ -233,79 +246,17 @@ def _neighbours(
 
 
 @kernel
-def _build(triples: Triples, nodes: Ids, size: int) -> tuple[Offsets, NDArray[np.int64]]:
-    """A counting sort into rows; then each row is sorted and its repeats are squeezed out."""
-    offsets = np.zeros(size + 2, np.int64)
-    entries = np.empty(2 * len(triples), np.int64)
-    for placing in (False, True):
-        for triple in range(len(triples)):
-            for backward in range(2):
-                source, target = triples[triple, 2 * backward], triples[triple, 2 - 2 * backward]
-                row = first_at_least(nodes, 0, len(nodes), source) if len(nodes) else source
-                if placing:
-                    entries[offsets[row + 1]] = (2 * np.int64(triples[triple, 1]) + backward) << 32 | target
-                offsets[row + (1 if placing else 2)] += 1
-        if not placing:
-            for row in range(size):
-                offsets[row + 2] += offsets[row + 1]
-    start = kept = 0
-    for row in range(size):
-        stop = offsets[row + 1]
-        _sort(entries, start, stop)
-        for position in range(start, stop):
-            if position == start or entries[position] != entries[kept - 1]:
-                entries[kept] = entries[position]
-                kept += 1
-        start, offsets[row + 1] = stop, kept
-    return offsets[: size + 1], entries[:kept]
-
-
-@inlined
-def _sort(values: NDArray[np.int64], start: int, stop: int) -> None:
-    """Shell sort: most rows are short or nearly sorted, and a library sort costs more to start than they do."""
-    gap = 1
-    while 9 * gap < stop - start:
-        gap = 3 * gap + 1
-    while gap:
-        for position in range(start + gap, stop):
-            value, hole = values[position], position
-            while hole - gap >= start and values[hole - gap] > value:
-                values[hole] = values[hole - gap]
-                hole -= gap
-            values[hole] = value
-        gap //= 3
-
-
-@kernel
-def _merge(
-    offsets: Offsets, entries: NDArray[np.int64], new_offsets: Offsets, new_entries: NDArray[np.int64]
-) -> tuple[Offsets, NDArray[np.int64]]:
-    """The union of two adjacencies that share no edge. The new one has at least as many rows."""
-    merged_offsets, merged = new_offsets.copy(), np.empty(len(entries) + len(new_entries), np.int64)
-    copied = 0
-    for row in range(len(new_offsets) - 1):
-        start, stop = offsets[min(row, len(offsets) - 1)], offsets[min(row + 1, len(offsets) - 1)]
-        merged_offsets[row + 1] += stop
-        for new in range(new_offsets[row], new_offsets[row + 1]):
-            place = first_at_least(entries, start, stop, new_entries[new])
-            copy_into(entries[copied:place], merged[copied + new :])
-            merged[place + new], copied = new_entries[new], place
-    copy_into(entries[copied:], merged[copied + len(new_entries) :])
-    return merged_offsets, merged
-
-
-@kernel
-def _triples(adjacency: Adjacency, wanted: Mask, count: int) -> Triples:
-    """The `count` triples whose predicate is marked in `wanted`, or all if that is empty."""
-    offsets, entries, nodes = adjacency
+def _labelled(offsets: Offsets, entries: NDArray[np.int64], nodes: Ids, wanted: Mask, count: int) -> Triples:
+    """The `count` edges whose label is marked in `wanted`."""
     triples = np.empty((count, 3), np.int32)
-    filled = 0
-    for row in range(len(offsets) - 1):
-        for position in range(offsets[row], offsets[row + 1]):
-            if not entries[position] >> 32 & 1 and (not len(wanted) or wanted[entries[position] >> 33]):
-                triples[filled, 0] = nodes[row] if len(nodes) else row
-                triples[filled, 1], triples[filled, 2] = entries[position] >> 33, entries[position] & 0xFFFFFFFF
-                filled += 1
+    filled = row = 0
+    for position in range(len(entries)):
+        if wanted[np.uint64(entries[position] >> 32)]:
+            while offsets[np.uint64(row + 1)] <= position:
+                row += 1
+            triples[filled, 0] = nodes[row] if len(nodes) else row
+            triples[filled, 1], triples[filled, 2] = entries[position] >> 33, entries[position] & 0xFFFFFFFF
+            filled += 1
     return triples
 
 
@@ -316,5 +267,5 @@ def _count_predicates(entries: NDArray[np.int64]) -> Offsets:
         largest = max(largest, entry)
     counts = np.zeros((largest >> 33) + 1, np.int64)
     for entry in entries:
-        counts[entry >> 33] += entry >> 32 & 1
+        counts[np.uint64(entry >> 33)] += entry >> 32 & 1
     return counts

@@ -7,8 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import NO_IDS, Bytes, Ids, Mask, Offsets, as_ids, inlined, loop_kernel, prefetch
-from owlnest.graph.edges import EdgeIndex, first_at_least, row_bounds
+from owlnest.graph.arrays import (
+    NO_IDS,
+    Bytes,
+    Ids,
+    Mask,
+    Offsets,
+    as_ids,
+    first_at_least,
+    inlined,
+    loop_kernel,
+    prefetch,
+)
+from owlnest.graph.edges import EdgeIndex, row_bounds
 from owlnest.limits import Budget
 
 

@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import Ids, Mask, Offsets, inlined, kernel, loop_kernel
-from owlnest.graph.edges import EdgeIndex, first_at_least, row_bounds
+from owlnest.graph.arrays import Ids, Mask, Offsets, first_at_least, inlined, kernel, loop_kernel, prefetch
+from owlnest.graph.edges import EdgeIndex, row_bounds
 from owlnest.limits import Budget
 
 NO_PUSH = 0
 
 _DONE, _PAUSED, _FREE = -1, -2, -3
 _APPLYING = 1 << 62
+_AHEAD = 12
 _SLICE = 20_000_000
 _HEAD, _WAITING, _POSITION, _SENDER = range(4)
 
@@ -49,17 +50,29 @@ def spread(
 
 
 @inlined
-def _slot(memo: NDArray[np.int64], question: int) -> int:
+def _slot(memo: NDArray[np.int64], question: int) -> np.uint64:
     slot = (question * 0x2545F4914F6CDD1D >> 36) & (len(memo) - 1)
-    while memo[slot, 0] != question and memo[slot, 0] != _FREE:
+    while memo[np.uint64(slot), 0] != question and memo[np.uint64(slot), 0] != _FREE:
         slot = (slot + 1) & (len(memo) - 1)
-    return slot
+    return np.uint64(slot)
 
 
 @kernel
 def _remember(memo: NDArray[np.int64], question: int, answer: int) -> None:
     slot = _slot(memo, question)
     memo[slot, 0], memo[slot, 1] = question, answer
+
+
+@inlined
+def _fetch_ahead(offsets: Offsets, entries: NDArray[np.int64], type_of: Ids, queue: Ids, head: int) -> None:
+    """For senders that are ever nearer: their row, its edges, and the types at both ends of the row."""
+    last = len(offsets) - 2
+    prefetch(offsets, queue[head + _AHEAD])
+    prefetch(entries, offsets[min(queue[head + _AHEAD * 2 // 3], last)])
+    row = min(queue[head + _AHEAD // 3], last)
+    if row >= 0 and offsets[row] < offsets[row + 1]:
+        prefetch(type_of, entries[offsets[row]] & 0xFFFFFFFF)
+        prefetch(type_of, entries[offsets[row + 1] - 1] & 0xFFFFFFFF)
 
 
 @loop_kernel
@@ -78,38 +91,44 @@ def _spread(
     `queue` is a ring of nodes to visit. `cursor` holds its head and length, and, within a visit, the next edge (else
     -1) and the visited node. `memo` is a hash table of (question, answer).
     """
-    work = 0
-    while cursor[_WAITING] or cursor[_POSITION] >= 0:
-        if work > _SLICE:
-            return _PAUSED
-        if cursor[_POSITION] < 0:
-            cursor[_SENDER] = queue[cursor[_HEAD]]
-            cursor[_HEAD] = cursor[_HEAD] + 1 if cursor[_HEAD] + 1 < len(queue) else 0
-            cursor[_WAITING] -= 1
-            queued[cursor[_SENDER]] = False
-        position, stop = row_bounds(offsets, nodes, cursor[_SENDER])
-        position = max(position, cursor[_POSITION])
+    head, waiting, position, sender = cursor[_HEAD], cursor[_WAITING], cursor[_POSITION], cursor[_SENDER]
+    work, status = 0, _DONE
+    while status == _DONE and (waiting or position >= 0):
+        if position < 0:
+            sender, waiting = queue[head], waiting - 1
+            head = head + 1 if head + 1 < len(queue) else 0
+            queued[sender] = False
+            if waiting > _AHEAD and head + _AHEAD < len(queue) and not len(nodes):
+                _fetch_ahead(offsets, entries, type_of, queue, head)
+        start, stop = row_bounds(offsets, nodes, sender)
+        position, label, push = max(position, start), -1, NO_PUSH
         work += 1 + stop - position
         while position < stop:
-            label = entries[position] >> 32
-            question = label << 31 | type_of[cursor[_SENDER]]
-            push = memo[_slot(memo, question), 1]
+            entry = entries[np.uint64(position)]
+            if entry >> 32 != label:
+                label = entry >> 32
+                push = memo[_slot(memo, label << 31 | type_of[sender]), 1]
+            if push == _FREE:
+                status = label << 31 | type_of[sender]
+                break
             if push == NO_PUSH:
-                position = first_at_least(entries, position, stop, label + 1 << 32)
+                position = first_at_least(entries, position + 1, stop, label + 1 << 32)
                 continue
-            receiver, received = entries[position] & 0xFFFFFFFF, _FREE
-            if push != _FREE:
-                question = _APPLYING | push << 31 | type_of[receiver]
-                received = memo[_slot(memo, question), 1]
+            receiver = np.uint64(entry & 0xFFFFFFFF)
+            prefetch(offsets, receiver)  # Along a chain, the receiver is the next to send.
+            prefetch(queued, receiver)
+            received = memo[_slot(memo, _APPLYING | push << 31 | type_of[receiver]), 1]
             if received == _FREE:
-                cursor[_POSITION] = position
-                return int(question)
+                status = _APPLYING | push << 31 | type_of[receiver]
+                break
             if received != type_of[receiver]:
                 type_of[receiver] = received
                 if not queued[receiver]:
                     queued[receiver] = True
-                    queue[(cursor[_HEAD] + cursor[_WAITING]) % len(queue)] = receiver
-                    cursor[_WAITING] += 1
+                    queue[head + waiting - (len(queue) if head + waiting >= len(queue) else 0)] = receiver
+                    waiting += 1
             position += 1
-        cursor[_POSITION] = -1
-    return _DONE
+        if status == _DONE:
+            position, status = -1, _PAUSED if work > _SLICE else _DONE
+    cursor[_HEAD], cursor[_WAITING], cursor[_POSITION], cursor[_SENDER] = head, waiting, position, sender
+    return int(status)

@@ -2,33 +2,48 @@
 
 import threading
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numba import int64, uint64
-from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from owlnest.errors import SizeLimitError
-from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_into, kernel, loop_kernel, prefetch
+from owlnest.graph.arrays import (
+    NO_TERM,
+    Bytes,
+    Ids,
+    Mask,
+    Offsets,
+    as_ids,
+    copy_bytes,
+    inlined,
+    kernel,
+    loop_kernel,
+    prefetch,
+)
+from owlnest.graph.spans import NEWLINE, Spans, same_bytes
 from owlnest.limits import Budget
 
 IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
 
-_NEWLINE = ord("\n")
-_AHEAD = 24
-_SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
+_Slots = NDArray[np.int64]
+
+_AHEAD = 48
+_AT_ONCE = 1 << 15
 _MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
+_FREE = -1
+_TERM = (1 << 31) - 1
+"""The bits of a slot that hold the term's number. In a free slot they give more than any count of terms."""
 # Too small to take a term, so they are never written to, and every query's overlay can start from them.
-_NO_ROOM: tuple[Bytes, Offsets, Ids] = np.empty(0, np.uint8), np.zeros(1, np.int64), np.full(1, NO_TERM, np.int32)
+_NO_ROOM: tuple[Bytes, Offsets, _Slots] = np.empty(0, np.uint8), np.zeros(1, np.int64), np.full(1, _FREE, np.int64)
 
 
 class Terms:
     """An append-only numbering of terms, held in three arrays so that kernels can read it.
 
     Term i is `data[offsets[i]:offsets[i + 1] - 1]`, followed by a line break. `slots` is an open-addressing hash table
-    of term numbers. A dictionary that others can see is never added to: add to its `fork` or its `overlay`.
+    of `hash << 31 | number`. A dictionary that others can see is never added to: add to its `fork` or its `overlay`.
     """
 
     def __init__(self, below: "Terms | None" = None) -> None:
@@ -37,6 +52,17 @@ class Terms:
         self._count = 0
         self._data, self._offsets, self._slots = _NO_ROOM
         self._spare_room = threading.Lock()
+
+    @classmethod
+    def from_arrays(cls, data: Bytes, offsets: Offsets, slots: _Slots) -> "Terms":
+        terms = cls()
+        terms._data, terms._offsets, terms._slots, terms._count = data, offsets, slots, len(offsets) - 1
+        return terms
+
+    def arrays(self) -> tuple[Bytes, Offsets, _Slots]:
+        """What `from_arrays` takes. The hash table is a copy, without the terms that forks have added."""
+        offsets, slots = self._offsets[: self._count + 1], self._slots
+        return self._data[: offsets[-1]], offsets, np.where(slots & _TERM < self._count, slots, _FREE)
 
     def __len__(self) -> int:
         return self._first + self._count
@@ -52,8 +78,8 @@ class Terms:
         if self._spare_room.acquire(blocking=False):
             fork._data, fork._offsets, fork._slots = self._data, self._offsets, self._slots
         else:
-            fork._data, fork._offsets = self._data.copy(), self._offsets.copy()
-            fork._slots = np.where(self._slots < self._count, self._slots, np.int32(NO_TERM))
+            # With no unused end, the text and its offsets are copied before they are added to.
+            fork._data, fork._offsets, fork._slots = self.arrays()
         return fork
 
     def overlay(self) -> "Terms":
@@ -62,39 +88,59 @@ class Terms:
 
     def id(self, term: str) -> int:
         """The term's number, or NO_TERM."""
-        return int(self.find(*_lines([term]))[0])
+        return int(self.find(Spans.of([term]))[0])
 
     def add(self, term: str) -> int:
-        return int(self.add_spans(*_lines([term]))[0])
+        return int(self.add_spans(Spans.of([term]))[0])
 
     def ids(self, terms: Iterable[str] | pl.Series) -> Ids:
-        return self.find(*_lines(terms))
+        return self.find(Spans.of(terms))
 
     def add_all(self, terms: Iterable[str] | pl.Series) -> Ids:
         """Numbers for all these terms, new ones where needed. A null gets NO_TERM."""
-        return self.add_spans(*_lines(terms))
+        return self.add_spans(Spans.of(terms))
 
-    def find(self, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
-        """The number of each term `text[starts[i]:stops[i]]`, or NO_TERM."""
-        ids = _find(self._data, self._offsets, self._slots, self._count, text, starts, stops)
-        if self._below is None:
-            return ids
-        return np.where(ids == NO_TERM, self._below.find(text, starts, stops), ids + self._first)
+    def find(self, spans: Spans) -> Ids:
+        """The number of each term, or NO_TERM."""
+        if self._below is not None and not self._count:
+            return self._below.find(spans)
+        ids = _find(self._data, self._offsets, self._slots, self._count, *spans)
+        return ids if self._below is None else np.where(ids == NO_TERM, self._below.find(spans), ids + self._first)
 
-    def add_spans(self, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
-        """The number of each term `text[starts[i]:stops[i]]`, new where needed. An empty span gets NO_TERM."""
-        ids = np.full(len(starts), NO_TERM, np.int32) if self._below is None else self._below.find(text, starts, stops)
-        done, spans = 0, (text, starts, stops, _hashes(text, starts, stops))
-        while True:
-            done, self._count = _add(
-                self._data, self._offsets, self._slots, self._count, self._first, *spans, ids, done
-            )
-            if done == len(ids):
-                return ids
-            self._make_room(int(stops[done] - starts[done]) + 1)
+    def add_spans(self, spans: Spans) -> Ids:
+        """The number of each term, new where needed. An empty span gets NO_TERM."""
+        ids = np.full(len(spans.starts), NO_TERM, np.int32) if self._below is None else self._below.find(spans)
+        count, size = _room_for(spans.starts, spans.stops, ids)
+        if count:
+            self.make_room(count, size)
+            self._count = _add(self._data, self._offsets, self._slots, self._count, self._first, *spans, ids)
+        return ids
+
+    def make_room(self, count: int, size: int) -> None:
+        """Grow whichever array cannot take so many more terms, of so many bytes in all."""
+        if len(self) + count > _MAX_TERMS:
+            raise SizeLimitError(f"A knowledge base holds at most {_MAX_TERMS} distinct terms.")
+        used, count = int(self._offsets[self._count]), self._count + count
+        if used + size > len(self._data):
+            self._data = _grown(self._data[:used], 2 * (used + size))
+        if count >= len(self._offsets):
+            self._offsets = _grown(self._offsets[: self._count + 1], 2 * count)
+        if 2 * count > len(self._slots):
+            slots = np.full(max(2 * len(self._slots), 3 * count), _FREE, np.int64)
+            _rehash(self._slots, self._count, slots)
+            self._slots = slots
+
+    def only(self, ids: Ids) -> "Terms":
+        """A new dictionary of these distinct terms, numbered in their order."""
+        terms = Terms()
+        terms.make_room(len(ids), int(self._offsets[self._count]))
+        for first in range(0, len(ids), _AT_ONCE):
+            lines, starts = self.gather(ids[first : first + _AT_ONCE])
+            terms.add_spans(Spans.within(lines, starts[:-1], starts[1:] - 1))
+        return terms
 
     def spans(self) -> tuple[Bytes, Offsets, Offsets]:
-        """All terms in order, as the arguments of `add_spans`. Of an overlay, only those that it added."""
+        """The text of all terms, and where each starts and stops. Of an overlay, only those that it added."""
         return self._data, self._offsets[: self._count], self._offsets[1 : self._count + 1] - 1
 
     def starting_with(self, prefix: str) -> Ids:
@@ -138,20 +184,6 @@ class Terms:
             kinds[~own] = self._below.kinds(ids[~own])
         return kinds
 
-    def _make_room(self, size: int) -> None:
-        """Grow whichever array cannot take one more term of this many bytes."""
-        if len(self) >= _MAX_TERMS:
-            raise SizeLimitError(f"A knowledge base holds at most {_MAX_TERMS} distinct terms.")
-        used = int(self._offsets[self._count])
-        if used + size > len(self._data):
-            self._data = _grown(self._data[:used], 2 * (used + size) + 4096)
-        if self._count + 1 == len(self._offsets):
-            self._offsets = _grown(self._offsets, 2 * self._count + 128)
-        if 2 * (self._count + 1) > len(self._slots):
-            slots = np.full(max(4 * len(self._slots), 256), NO_TERM, np.int32)
-            _rehash(self._data, self._offsets, self._count, slots)
-            self._slots = slots
-
 
 def _grown(array: np.ndarray, size: int) -> np.ndarray:
     grown = np.empty(size, array.dtype)
@@ -159,89 +191,73 @@ def _grown(array: np.ndarray, size: int) -> np.ndarray:
     return grown
 
 
-def _lines(terms: Iterable[str] | pl.Series) -> tuple[Bytes, Offsets, Offsets]:
-    """The terms' bytes and their spans."""
-    texts = terms.cast(pl.String).fill_null("").to_list() if isinstance(terms, pl.Series) else terms
-    text = np.frombuffer(bytearray("\n".join([*texts, ""]), "utf-8"), np.uint8)
-    return text, *_line_spans(text)
-
-
-@kernel
-def _line_spans(text: Bytes) -> tuple[Offsets, Offsets]:
-    stops = np.flatnonzero(text == _NEWLINE)
-    starts = np.zeros(len(stops), np.int64)
-    for line in range(1, len(stops)):
-        starts[line] = stops[line - 1] + 1
-    return starts, stops
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _word(_typing: Any, text: Any, position: Any) -> Any:
-    """The eight bytes from `text[position]` on, as one number. A slice would do, but is reference counted."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.gep(context.make_array(text)(context, builder, arguments[0]).data, [arguments[1]])
-        word = context.get_value_type(signature.return_type)
-        return builder.load(builder.bitcast(address, word.as_pointer()), align=1)
-
-    return uint64(text, int64), generate
-
-
 @loop_kernel
-def _hash(text: Bytes, start: int, stop: int) -> int:
-    """Eight bytes at a time, each word multiplied in and folded down. The last word may overlap the one before."""
-    code = np.uint64(stop - start)
-    if stop - start < 8:
-        for position in range(start, stop):
-            code = code << np.uint64(8) | np.uint64(text[position])
-    else:
-        for position in range(start, stop, 8):
-            code = (code ^ _word(text, min(position, stop - 8))) * _SCRAMBLER
-            code ^= code >> np.uint64(32)
-    return int(np.int64((code * _SCRAMBLER) >> np.uint64(32)))
-
-
-@kernel
-def _hashes(text: Bytes, starts: Offsets, stops: Offsets) -> Offsets:
-    codes = np.empty(len(starts), np.int64)
+def _room_for(starts: Offsets, stops: Offsets, ids: Ids) -> tuple[int, int]:
+    """How many terms have no number in `ids`, and how many bytes their lines would take."""
+    count = size = 0
     for span in range(len(starts)):
-        codes[span] = _hash(text, starts[span], stops[span])
-    return codes
+        wanted = ids[span] == NO_TERM and stops[span] > starts[span]
+        count, size = count + wanted, size + wanted * (stops[span] + 1 - starts[span])
+    return count, size
 
 
-@loop_kernel
-def _same(one: Bytes, one_start: int, other: Bytes, other_start: int, size: int) -> bool:
-    difference = np.uint64(0)
-    if size < 8:
-        for place in range(size):
-            difference |= np.uint64(one[one_start + place] ^ other[other_start + place])
-    else:
-        for place in range(0, size, 8):
-            difference |= _word(one, one_start + min(place, size - 8)) ^ _word(
-                other, other_start + min(place, size - 8)
-            )
-    return not difference
+@inlined
+def _home(slots: _Slots, code: int) -> int:
+    """Where the search for a hash begins. It grows with the hash, so a table is copied to a larger one in order."""
+    return code * len(slots) >> 32
 
 
-@loop_kernel
-def _slot(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, start: int, stop: int, code: int) -> int:
-    """The slot that holds the term, or else the free one for it. Terms that a fork added count as absent."""
-    slot = code & (len(slots) - 1)
-    while NO_TERM < slots[slot] < count:
-        stored, size = offsets[slots[slot]], stop - start
-        if offsets[slots[slot] + 1] == stored + size + 1 and _same(data, stored, text, start, size):
-            break
-        slot = (slot + 1) & (len(slots) - 1)
+@inlined
+def _next(slots: _Slots, slot: int) -> int:
+    return slot + 1 if slot + 1 < len(slots) else 0
+
+
+@inlined
+def _likely_slot(slots: _Slots, count: int, code: int, slot: int) -> int:
+    """From `slot` on, the first with this hash, or else a free one. Terms that a fork added count as absent."""
+    while slots[slot] & _TERM < count and slots[slot] >> 31 != code:
+        slot = _next(slots, slot)
     return slot
 
 
+@inlined
+def _slot(
+    data: Bytes, offsets: Offsets, slots: _Slots, count: int, text: Bytes, start: int, stop: int, code: int
+) -> int:
+    """The slot that holds the term, or else the free one for it."""
+    slot, size = _likely_slot(slots, count, code, _home(slots, code)), stop - start
+    while slots[slot] & _TERM < count:
+        term = slots[slot] & _TERM
+        if offsets[term + 1] == offsets[term] + size + 1 and same_bytes(data, offsets[term], text, start, size):
+            break
+        slot = _likely_slot(slots, count, code, _next(slots, slot))
+    return slot
+
+
+@inlined
+def _guess(slots: _Slots, count: int, code: int) -> int:
+    """The term with this hash, if it is in one of its first two slots; else `count`. It has no branch to mispredict."""
+    home = _home(slots, code)
+    entry = slots[np.uint64(home if slots[np.uint64(home)] >> 31 == code else _next(slots, home))]
+    return int(min(entry & _TERM, count)) if entry >> 31 == code else count
+
+
 @kernel
-def _find(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, starts: Offsets, stops: Offsets) -> Ids:
+def _find(
+    data: Bytes,
+    offsets: Offsets,
+    slots: _Slots,
+    count: int,
+    text: Bytes,
+    starts: Offsets,
+    stops: Offsets,
+    codes: Offsets,
+) -> Ids:
     ids = np.empty(len(starts), np.int32)
     for span in range(len(starts)):
-        start, stop = starts[span], stops[span]
-        found = slots[_slot(data, offsets, slots, count, text, start, stop, _hash(text, start, stop))]
-        ids[span] = found if found < count else NO_TERM
+        prefetch(slots, _home(slots, codes[min(span + _AHEAD, len(codes) - 1)]))
+        term = slots[_slot(data, offsets, slots, count, text, starts[span], stops[span], codes[span])] & _TERM
+        ids[span] = term if term < count else NO_TERM
     return ids
 
 
@@ -249,7 +265,7 @@ def _find(data: Bytes, offsets: Offsets, slots: Ids, count: int, text: Bytes, st
 def _add(
     data: Bytes,
     offsets: Offsets,
-    slots: Ids,
+    slots: _Slots,
     count: int,
     first: int,
     text: Bytes,
@@ -257,39 +273,35 @@ def _add(
     stops: Offsets,
     codes: Offsets,
     ids: Ids,
-    done: int,
-) -> tuple[int, int]:
-    """Fill the gaps in `ids[done:]` until an array is full. Returns how far it came, and the new count of terms."""
-    mask = len(slots) - 1
-    for span in range(done, len(starts)):
+) -> int:
+    """Fill the gaps in `ids`, and return the new count of terms."""
+    for span in range(len(starts)):
         if span + _AHEAD < len(starts):
             # A look-up reads a slot, then an offset, then the text. Each is fetched some spans before the next.
-            prefetch(slots, codes[span + _AHEAD] & mask)
-            prefetch(offsets, slots[codes[span + _AHEAD // 2] & mask])
-            prefetch(data, offsets[max(slots[codes[span + _AHEAD // 4] & mask], 0)])
+            prefetch(slots, _home(slots, codes[span + _AHEAD]))
+            prefetch(offsets, _guess(slots, count, codes[span + _AHEAD * 2 // 3]))
+            stored = offsets[_guess(slots, count, codes[span + _AHEAD // 3])]
+            prefetch(data, stored)
+            prefetch(data, stored + 48)
         start, stop = starts[span], stops[span]
         if ids[span] != NO_TERM or start == stop:
             continue
         slot = _slot(data, offsets, slots, count, text, start, stop, codes[span])
-        if slots[slot] == NO_TERM:
+        if slots[slot] == _FREE:
             end = offsets[count] + stop - start
-            if end >= len(data) or count + 1 == len(offsets) or 2 * (count + 1) > len(slots):
-                return span, count
-            copy_into(text[start:stop], data[offsets[count] :])
-            data[end], offsets[count + 1] = _NEWLINE, end + 1
-            slots[slot] = count
+            copy_bytes(text, start, data, offsets[count], stop - start)
+            data[end], offsets[count + 1] = NEWLINE, end + 1
+            slots[slot] = codes[span] << 31 | count
             count += 1
-        ids[span] = first + slots[slot]
-    return len(starts), count
+        ids[span] = first + (slots[slot] & _TERM)
+    return count
 
 
 @loop_kernel
-def _rehash(data: Bytes, offsets: Offsets, count: int, slots: Ids) -> None:
-    for term in range(count):
-        slot = _hash(data, offsets[term], offsets[term + 1] - 1) & (len(slots) - 1)
-        while slots[slot] != NO_TERM:
-            slot = (slot + 1) & (len(slots) - 1)
-        slots[slot] = term
+def _rehash(old_slots: _Slots, count: int, slots: _Slots) -> None:
+    for entry in old_slots:
+        if entry & _TERM < count:
+            slots[_likely_slot(slots, count, _FREE, _home(slots, entry >> 31))] = entry
 
 
 @loop_kernel
@@ -311,8 +323,8 @@ def _copy_lines(
         prefetch(below_data, ahead)
         prefetch(below_data, ahead + 64)
         holder, stop = data if ids[row] >= first else below_data, starts[row + 1] - 1
-        copy_into(holder[places[row] : places[row] + stop - starts[row]], lines[starts[row] :])
-        lines[stop] = _NEWLINE
+        copy_bytes(holder, places[row], lines, starts[row], stop - starts[row])
+        lines[stop] = NEWLINE
 
 
 @kernel

@@ -73,7 +73,7 @@ class Hierarchy:
             triples[:, 0], triples[:, 2] = model.names.of(triples[:, 0]), model.names.of(triples[:, 2])
             labels = [label for name in self.predicates for label in model.labels(forward(name))]
             asserted = model.edges.with_predicates(as_ids(labels) >> 1)
-            self._classification = Classification(triples, EdgeIndex.of(np.concatenate([asserted, triples])), exact)
+            self._classification = Classification(triples, EdgeIndex.of(asserted, triples), exact)
         return self._classification
 
     @cached_property

@@ -113,9 +113,7 @@ def _merged(findings: Findings, model: Model, typing: Typing) -> Model:
     typing.type_of[absorbed] = PLAIN
     typing.revisit(heirs)
     loops = np.column_stack([heirs, np.full_like(heirs, model.terms.id(OWL.sameAs)), heirs])
-    return replace(
-        model, names=names, edges=EdgeIndex.of(np.concatenate([_renamed(model.edges.triples(), names), loops]))
-    )
+    return replace(model, names=names, edges=EdgeIndex.of(_renamed(model.edges.triples(), names), loops))
 
 
 def _lessons(model: Model) -> list[Implication]:

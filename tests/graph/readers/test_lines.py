@@ -64,13 +64,19 @@ def test_every_slip_in_a_term_is_judged_as_by_the_parser(term):
     assert [text for text in slipped if by_collector(text, 4) != by_parser(text, 4)] == []
 
 
+@pytest.fixture
+def small_batches(monkeypatch):
+    monkeypatch.setattr("owlnest.graph.readers.source._BLOCK_BYTES", 1 << 16)
+    monkeypatch.setattr("owlnest.graph.readers.lines._BATCH_BYTES", 1 << 17)
+
+
 def many_lines(count):
     return [f'<http://example.org/{number}> <http://example.org/p> "é{number}" .' for number in range(count)]
 
 
 @pytest.mark.parametrize("name", ["big.nt", "big.ttl"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_no_line_is_lost_between_blocks(name, encoding):
+def test_no_line_is_lost_between_blocks(small_batches, name, encoding):
     lines = many_lines(40_000)
     prologue = "@base <a:> .\n" if name.endswith("ttl") else ""
     document = read((prologue + "\n".join(lines)).encode(encoding), name)
@@ -79,7 +85,7 @@ def test_no_line_is_lost_between_blocks(name, encoding):
 
 @pytest.mark.parametrize("name", ["big.nt", "big.ttl", "big"])
 @pytest.mark.parametrize(("bad", "column"), [(b"<a:s> <a:p> <a b> .", 13), (b'<a:s> <a:p> "\xe9" .', 14)])
-def test_an_error_in_a_later_block_has_its_own_line(name, bad, column):
+def test_an_error_in_a_later_block_has_its_own_line(small_batches, name, bad, column):
     with pytest.raises(DocumentError) as error:
         read("\n".join(["# comment", "", *many_lines(40_000), ""]).encode() + bad, name)
     assert (error.value.line, error.value.column) == (40_003, column)

@@ -13,7 +13,7 @@ from owlnest.evaluation.literals.numerals import (
     read_number,
     scan_numeral,
 )
-from owlnest.graph.arrays import Bytes, copy_into, inlined, kernel
+from owlnest.graph.arrays import Bytes, copy_into, kernel
 from owlnest.graph.vocabulary import XSD
 
 _INTEGER, _DECIMAL, _DOUBLE, _BOOLEAN = map(row_of, (XSD.integer, XSD.decimal, XSD.double, XSD.boolean))
@@ -71,7 +71,7 @@ def respell_as_json(text: Bytes, cells: Cells) -> None:
             cells[cell, SHAPE], cells[cell, VALUE_START] = Shape.BARE.value, start
 
 
-@inlined
+@kernel
 def _typed_literal(text: Bytes, cells: Cells, cell: int) -> tuple[Bytes, int]:
     lexical = text[cells[cell, VALUE_START] : cells[cell, VALUE_STOP]]
     return lexical, find_datatype(text[cells[cell, TAG_START] : cells[cell, TAG_STOP]])

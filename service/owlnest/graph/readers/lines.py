@@ -7,20 +7,42 @@ is left to Oxigraph's parser, so the two together accept just what that parser d
 import re
 import string
 from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyoxigraph
 
 from owlnest.errors import DocumentError
-from owlnest.graph.arrays import Bytes, Ids, Offsets, kernel, loop_kernel
-from owlnest.graph.dataset import NO_QUADS, Quads
+from owlnest.graph.arrays import Bytes, Ids, Offsets, inlined, kernel, loop_kernel
+from owlnest.graph.cores import Conveyor
+from owlnest.graph.dataset import Quads
+from owlnest.graph.spans import Spans, count_lines
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import XSD
 
 RDF_STAR = "RDF-star's quoted triples and annotations are not supported. Describe the statement with rdf:Statement."
 
-_BATCH_BYTES = 1 << 20
+_BATCH_BYTES = 1 << 22
 _PARSER_PLACE = re.compile(r"^Parser error (at|between) .*?: ")
+
+
+class _Batch(NamedTuple):
+    """Whole lines, split. All but numbering their terms can be done for several batches at once."""
+
+    spans: Spans
+    """Four for each plain line."""
+    unusual: list[tuple[int, bytearray]]
+    """The other lines, each with its place in the batch."""
+    line_count: int
+
+
+def _batch(lines: bytearray, width: int) -> _Batch:
+    text = np.frombuffer(lines, np.uint8)
+    line_count = count_lines(text)
+    starts, stops, unusual = _split(text, line_count, width)
+    others = [(line, lines[start:stop]) for line, start, stop in unusual.tolist()]
+    return _Batch(Spans.within(text, starts, stops), others, line_count)
 
 
 class QuadCollector:
@@ -33,46 +55,48 @@ class QuadCollector:
         self._numbered = numbered
         self.terms = Terms()
         self._width = width
-        self._parts = [NO_QUADS]
+        self._quads = bytearray()  # It grows in place, where an array would be copied.
+        self._batches = Conveyor(partial(_batch, width=width))
         self._pending = bytearray()
         self._line_count = 0
 
     def write(self, piece: bytes) -> int:
         self._pending += piece
         if len(self._pending) >= _BATCH_BYTES and b"\n" in piece:
-            self._take(self._pending.rindex(b"\n") + 1)
+            lines, size = self._pending, self._pending.rindex(b"\n") + 1
+            self._pending = lines[size:]
+            del lines[size:]
+            self._take(self._batches.put(lines))
         return len(piece)
 
     def flush(self) -> None:
         """Part of being a file. The last lines are taken by `quads`."""
 
     def quads(self) -> Quads:
-        self._pending += b"\n"
-        self._take(len(self._pending))
-        return np.concatenate(self._parts)
+        last = _batch(self._pending + b"\n", self._width)
+        self._take([*self._batches.rest(), last])
+        return np.frombuffer(self._quads, np.int32).reshape(-1, 4)
 
     def add(self, quads: Iterable[pyoxigraph.Quad]) -> None:
         """The slow way in, term by term."""
-        self._parts.append(self.terms.add_all(_text(term) for quad in quads for term in quad).reshape(-1, 4))
+        self._quads += self.terms.add_all(_text(term) for quad in quads for term in quad).data
 
-    def _take(self, size: int) -> None:
-        block, self._pending = self._pending, self._pending[size:]
-        text = np.frombuffer(block, np.uint8, size)
-        starts, stops, unusual, line_count = _split(text, self._width)
-        self._parts.append(self.terms.add_spans(text, starts, stops).reshape(-1, 4))
-        if len(unusual):
-            lines = [block[start:stop] for _, start, stop in unusual.tolist()]
-            self._parse(lines, (unusual[:, 0] + self._line_count + 1).tolist())
-        self._line_count += line_count
+    def _take(self, batches: Iterable[_Batch]) -> None:
+        for spans, unusual, line_count in batches:
+            self._quads += self.terms.add_spans(spans).data
+            if unusual:
+                self._parse(unusual)
+            self._line_count += line_count
 
-    def _parse(self, lines: list[bytearray], numbers: list[int]) -> None:
+    def _parse(self, lines: list[tuple[int, bytearray]]) -> None:
         syntax = pyoxigraph.RdfFormat.N_QUADS if self._width == 4 else pyoxigraph.RdfFormat.N_TRIPLES
-        if self._fault(b"".join(lines), syntax) is None:
+        if self._fault(b"".join(line for _, line in lines), syntax) is None:
             return
         # Each line stands alone, so one of them fails alone.
-        for number, line in zip(numbers, lines, strict=True):
+        for before, line in lines:
             if fault := self._fault(bytes(line), syntax):
-                place = (number + (fault.line or 1) - 1, fault.column or 1) if self._numbered else (None, None)
+                number = self._line_count + before + (fault.line or 1)
+                place = (number, fault.column or 1) if self._numbered else (None, None)
                 raise DocumentError(fault.message, line=place[0], column=place[1])
 
     def _fault(self, lines: bytes, syntax: pyoxigraph.RdfFormat) -> DocumentError | None:
@@ -144,22 +168,21 @@ _LESS, _GREATER, _QUOTE, _BACKSLASH, _COLON, _SLASH, _HASH, _PERCENT = b'<>"\\:/
 _UNDERSCORE, _AT, _CARET, _HYPHEN, _DOT, _RETURN, _NEWLINE = b"_@^-.\r\n"
 _STRING_TYPE = np.frombuffer(f'"^^{XSD.string}'.encode(), np.uint8)
 _STRING_ENDING = np.frombuffer(b"String>", np.uint8)
-_SHORTEST_LINE = len("_:a<a:>_:a.\n")
 _UNUSUAL = -1
 
 
 @kernel
-def _split(text: Bytes, width: int) -> tuple[Offsets, Offsets, Offsets, int]:
+def _split(text: Bytes, line_count: int, width: int) -> tuple[Offsets, Offsets, Offsets]:
     """Split UTF-8 text that ends with a line break.
 
-    Returns the starts and the stops of four terms for each plain line (an empty span for the unnamed graph), a row
-    (line, start, stop) for each other line, and the count of lines. No scan passes a line break.
+    Returns the starts and the stops of four terms for each plain line (an empty span for the unnamed graph), and a row
+    (line, start, stop) for each other line. No scan passes a line break.
     """
-    starts = np.empty(4 * (len(text) // _SHORTEST_LINE + 1), np.int64)
-    stops, unusual = np.empty(len(starts), np.int64), np.empty((len(text) // 2, 3), np.int64)
-    filled = unusual_count = line = 0
+    starts, stops = np.empty(4 * line_count, np.int64), np.empty(4 * line_count, np.int64)
+    unusual = np.empty((line_count, 3), np.int64)
+    filled = unusual_count = 0
     position = int(np.int64(0))  # For a literal 0, Numba would compile each scanner once more.
-    while position < len(text):
+    for line in range(line_count):
         line_start, term_count = position, 0
         starts[filled + 3] = stops[filled + 3] = 0
         for place in range(width):
@@ -181,11 +204,11 @@ def _split(text: Bytes, width: int) -> tuple[Offsets, Offsets, Offsets, int]:
             unusual[unusual_count, 0], unusual[unusual_count, 1] = line, line_start
             unusual[unusual_count, 2] = position + 1
             unusual_count += 1
-        line, position = line + 1, position + 1
-    return starts[:filled], stops[:filled], unusual[:unusual_count], line
+        position += 1
+    return starts[:filled], stops[:filled], unusual[:unusual_count]
 
 
-@loop_kernel
+@inlined
 def _term_end(text: Bytes, start: int, place: int) -> int:
     """Where the term stops that starts here, in this place of a quad; or _UNUSUAL."""
     if text[start] == _QUOTE and place == 2:
@@ -219,7 +242,7 @@ def _iri_end(text: Bytes, start: int) -> int:
         position += 1
 
 
-@loop_kernel
+@inlined
 def _literal_end(text: Bytes, start: int) -> int:
     position = _skip(text, start + 1, _STRING)
     while text[position] == _BACKSLASH and _CLASSES[text[position + 1]] & _ESCAPE:
@@ -235,7 +258,7 @@ def _literal_end(text: Bytes, start: int) -> int:
     return position + 1
 
 
-@loop_kernel
+@inlined
 def _language_end(text: Bytes, start: int) -> int:
     """Only tags like `en` and `en-gb`."""
     stop = _skip(text, start, _LOWER)
@@ -246,15 +269,14 @@ def _language_end(text: Bytes, start: int) -> int:
     return stop if _CLASSES[text[stop]] & _SPACE else _UNUSUAL
 
 
-@loop_kernel
+@inlined
 def _skip(text: Bytes, position: int, byte_class: int) -> int:
-    # An unsigned index spares the check for a negative one.
     while _CLASSES[text[np.uint64(position)]] & byte_class:
         position += 1
     return position
 
 
-@loop_kernel
+@inlined
 def _ends_with(text: Bytes, stop: int, ending: Bytes) -> bool:
     shared = 0
     while shared < min(len(ending), stop) and text[stop - 1 - shared] == ending[len(ending) - 1 - shared]:

@@ -13,6 +13,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from owlnest.errors import DocumentError
+from owlnest.graph.spans import count_lines
 
 _BLOCK_BYTES = 1 << 20
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -131,7 +132,7 @@ def _transcoded(blocks: Iterable[bytes], encoding: str) -> Generator[bytes]:
                 line=line + before.count("\n"),
                 column=len(before) - before.rfind("\n"),
             ) from None
-        line += text.count(b"\n")
+        line += count_lines(text)
         yield text
 
 
