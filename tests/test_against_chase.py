@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from owlnest.graph import search
 from owlnest.graph.readers import read_text
 from owlnest.reasoning import refinement, searching
 from tests.knowledge import PREFIXES, rows_of, snapshot_of
@@ -50,6 +51,8 @@ def test_answers_lie_between_those_of_a_partial_chase_and_those_of_a_finite_mode
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(searching, "ROUND_COST", random.choice([searching.ROUND_COST, -(10**6)]))
                 patch.setattr(refinement, "FEW_TYPES", random.choice([refinement.FEW_TYPES, 0]))
+                patch.setattr(search, "_SMALL_WORK", random.choice([search._SMALL_WORK, 0, 3]))
+                patch.setattr(search, "_SHARING_PASSES", random.choice([search._SHARING_PASSES, -1]))
                 result = snapshot.query(query, mode)
             rows, case = bag_of(result, variables), f"{text}\n{query}\n{mode}"
             if result.complete:

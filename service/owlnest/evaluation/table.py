@@ -30,7 +30,7 @@ class Table(NamedTuple):
         return Table({variable: column[rows] for variable, column in self.columns.items()}, len(rows))
 
     def where(self, mask: Mask) -> "Table":
-        return self.take(mask.nonzero()[0])
+        return self if np.count_nonzero(mask) == self.size else self.take(mask.nonzero()[0])
 
     def slice(self, start: int, stop: int | None) -> "Table":
         columns = {variable: column[start:stop] for variable, column in self.columns.items()}

@@ -4,7 +4,7 @@ import numpy as np
 
 from owlnest.graph.arrays import Ids, Offsets, as_ids, expand_runs
 from owlnest.graph.edges import EdgeIndex
-from owlnest.graph.search import Program
+from owlnest.graph.program import Program
 from owlnest.limits import Budget
 
 

@@ -7,6 +7,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from itertools import pairwise
 from typing import Generic, TypeVar
 
@@ -38,8 +39,12 @@ class Conveyor(Generic[_Item, _Outcome]):
 
     def __init__(self, work: Callable[[_Item], _Outcome]) -> None:
         self._work = work
-        self._pool = ThreadPoolExecutor(CORES)  # Its threads start with the first items, and end when it is dropped.
         self._under_way: deque[Future[_Outcome]] = deque()
+
+    @cached_property
+    def _pool(self) -> ThreadPoolExecutor:
+        """Its threads end when it is dropped."""
+        return ThreadPoolExecutor(CORES)
 
     def put(self, item: _Item) -> list[_Outcome]:
         """Start on the item. If enough are under way, wait for the oldest."""

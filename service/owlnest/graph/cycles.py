@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owlnest.graph.arrays import Ids, Mask, Offsets, as_ids, kernel
+from owlnest.graph.arrays import Ids, Mask, Offsets, as_ids, kernel, offsets_of
 from owlnest.graph.edges import EdgeIndex
 from owlnest.limits import Budget
 
@@ -16,12 +16,19 @@ class Components(NamedTuple):
 
 
 def components_along(edges: EdgeIndex, labels: Ids, node_count: int, budget: Budget) -> Components:
-    """Those of the graph of the edges with these labels."""
-    budget.reserve(48 * len(edges) + 40 * node_count)
-    rows, targets, _ = edges.neighbours(edges.nodes, labels, budget)
-    sources = edges.nodes[rows]
-    rank = _ranks(np.searchsorted(sources, np.arange(node_count + 1)), as_ids(targets))
-    on_cycle = np.zeros(node_count, np.bool_)
+    """Those of the graph of the edges with these labels, for at least so many nodes."""
+    rank, on_cycle = edges.derived(("components", labels.tobytes()), lambda: _components(edges, labels, budget))
+    if node_count > len(rank):
+        apart = np.arange(len(rank), node_count, dtype=np.int32)
+        rank, on_cycle = np.concatenate([rank, apart]), np.concatenate([on_cycle, np.zeros(len(apart), np.bool_)])
+    return Components(rank, on_cycle)
+
+
+def _components(edges: EdgeIndex, labels: Ids, budget: Budget) -> Components:
+    budget.reserve(48 * len(edges) + 40 * edges.node_limit)
+    sources, _, targets = edges.along(labels).T
+    rank = _ranks(offsets_of(np.bincount(sources, minlength=edges.node_limit)), as_ids(targets))
+    on_cycle = np.zeros(len(rank), np.bool_)
     on_cycle[sources[rank[sources] == rank[targets]]] = True
     return Components(rank, on_cycle)
 

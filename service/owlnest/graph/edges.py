@@ -1,8 +1,9 @@
 """The edge index: a set of triples, reachable from both ends."""
 
 from collections import Counter
+from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,9 @@ from owlnest.graph.arrays import (
     first_at_least,
     inlined,
     kernel,
+    looked_up,
     loop_kernel,
+    prefetch,
 )
 from owlnest.graph.grouping import distinct_rows, rows_among
 from owlnest.graph.indexing import merged_rows, sorted_rows
@@ -26,6 +29,10 @@ from owlnest.limits import Budget
 Triples = NDArray[np.int32]
 """Rows of subject, predicate and object."""
 NO_TRIPLES: Triples = np.empty((0, 3), np.int32)
+
+_Table = TypeVar("_Table")
+_KEPT_TABLES = 8
+_AHEAD = 8
 
 
 def forward(predicate: int) -> int:
@@ -64,6 +71,7 @@ class EdgeIndex:
     def __init__(self, adjacency: Adjacency) -> None:
         self.adjacency = adjacency
         self._sources: dict[int, Ids] = {}
+        self._tables: dict[Hashable, Any] = {}
 
     @classmethod
     def of(cls, *parts: Triples) -> "EdgeIndex":
@@ -117,7 +125,7 @@ class EdgeIndex:
     def runs(self, sources: Ids, label: int | None = None) -> tuple[Offsets, Offsets]:
         """Where the edges of each source with this label, or with any, start and stop in `adjacency.entries`."""
         low, high = (0, 1 << 62) if label is None else (label << 32, label + 1 << 32)
-        return _runs(self.adjacency, as_ids(sources), np.array([low]), np.array([high]))
+        return _runs(*self.adjacency, as_ids(sources), np.array([low]), np.array([high]))
 
     def edges_from(self, sources: Ids, label: int | None = None) -> tuple[Offsets, Ids, Ids]:
         """The edges that leave the sources, as (position in `sources`, label, target)."""
@@ -147,22 +155,38 @@ class EdgeIndex:
 
     def with_predicates(self, predicates: Ids) -> Triples:
         """The triples that have one of these predicates, sorted."""
-        present = [predicate for predicate in set(predicates.tolist()) if predicate in self.counts]
+        return self.along(2 * predicates)
+
+    def along(self, labels: Ids) -> Triples:
+        """Source, predicate and target of the edges that have one of these labels, sorted by source."""
+        present = [label for label in set(labels.tolist()) if predicate_of(label) in self.counts]
         if not present:
             return NO_TRIPLES
-        return self._labelled([forward(predicate) for predicate in present])
+        wanted = np.zeros(forward(max(self.counts) + 1), np.bool_)
+        wanted[present] = True
+        return _labelled(*self.adjacency, wanted, sum(self.counts[predicate_of(label)] for label in present))
 
     def sources(self, label: int) -> Ids:
         """The nodes that have an edge with this label, sorted."""
         if label not in self._sources:
             if predicate_of(label) not in self.counts:
                 return NO_IDS
-            sources = self._labelled([label])[:, 0]
+            sources = self.along(as_ids([label]))[:, 0]
             self._sources[label] = sources[np.diff(sources, prepend=-1) > 0]
         return self._sources[label]
 
+    def derived(self, key: Hashable, make: Callable[[], _Table]) -> _Table:
+        """A table about these edges that takes a pass over them to make. The last few are kept."""
+        if (table := self._tables.get(key)) is None:
+            table = make()
+            self._tables = dict([*self._tables.items(), (key, table)][-_KEPT_TABLES:])
+        return cast(_Table, table)
+
     def has_nodes(self, nodes: Ids) -> Mask:
         """Which of these terms are the subject or the object of a triple."""
+        if len(nodes) > self.node_limit:
+            of_each = self.has_nodes(np.arange(self.node_limit, dtype=np.int32))
+            return np.logical_and(nodes >= 0, looked_up(of_each, nodes, False))
         starts, stops = self.runs(nodes)
         return stops > starts
 
@@ -171,6 +195,12 @@ class EdgeIndex:
         """All subjects and objects, sorted."""
         offsets, _, nodes = self.adjacency
         return nodes if len(nodes) else as_ids(np.flatnonzero(offsets[1:] > offsets[:-1]))
+
+    @property
+    def node_limit(self) -> int:
+        """Every node's number is less than this."""
+        offsets, _, nodes = self.adjacency
+        return int(nodes[-1]) + 1 if len(nodes) else len(offsets) - 1
 
     @cached_property
     def counts(self) -> dict[int, int]:
@@ -182,13 +212,7 @@ class EdgeIndex:
     def _find(self, sources: Ids, labels: Ids | int, targets: Ids) -> tuple[Offsets, Offsets]:
         """Each edge's run in `adjacency.entries`, which is empty if it is absent."""
         wanted = (np.asarray(labels, np.int64) << 32) | targets
-        return _runs(self.adjacency, as_ids(sources), wanted, wanted + 1)
-
-    def _labelled(self, labels: list[int]) -> Triples:
-        """Source, predicate and target of the edges with these labels, all of which occur. They are sorted."""
-        wanted = np.zeros(forward(max(self.counts) + 1), np.bool_)
-        wanted[labels] = True
-        return _labelled(*self.adjacency, wanted, sum(self.counts[predicate_of(label)] for label in labels))
+        return _runs(*self.adjacency, as_ids(sources), wanted, wanted + 1)
 
     def _changed(self, adjacency: Adjacency, triples: Triples, sign: int) -> "EdgeIndex":
         """The index that these distinct triples were added to (+1) or taken from (-1), with all that still holds."""
@@ -208,17 +232,30 @@ def row_bounds(offsets: Offsets, nodes: Ids, node: int) -> tuple[int, int]:
         row = first_at_least(nodes, 0, len(nodes), node)
         if row < len(nodes) and nodes[row] != node:
             row = -1
-    return (offsets[row], offsets[row + 1]) if 0 <= row < len(offsets) - 1 else (0, 0)
+    return (offsets[np.uint64(row)], offsets[np.uint64(row + 1)]) if 0 <= row < len(offsets) - 1 else (0, 0)
+
+
+@inlined
+def fetch_rows_ahead(offsets: Offsets, entries: NDArray[np.int64], nodes: Ids, coming: Ids, place: int) -> None:
+    """While `coming[place]` is worked on, start loading the rows of the nodes after it."""
+    if place + 2 * _AHEAD < len(coming) and not len(nodes):
+        prefetch(offsets, coming[place + 2 * _AHEAD])
+        prefetch(entries, offsets[min(coming[place + _AHEAD], len(offsets) - 1)])
 
 
 @kernel
 def _runs(
-    adjacency: Adjacency, sources: Ids, lows: NDArray[np.int64], highs: NDArray[np.int64]
+    offsets: Offsets,
+    entries: NDArray[np.int64],
+    nodes: Ids,
+    sources: Ids,
+    lows: NDArray[np.int64],
+    highs: NDArray[np.int64],
 ) -> tuple[Offsets, Offsets]:
     """For each source, its entries from `low` up to `high`: one such range for each, or one for all."""
-    offsets, entries, nodes = adjacency
     starts, stops = np.empty(len(sources), np.int64), np.empty(len(sources), np.int64)
     for row, source in enumerate(sources):
+        fetch_rows_ahead(offsets, entries, nodes, sources, row)
         start, stop = row_bounds(offsets, nodes, source)
         bound = row if len(lows) > 1 else 0
         starts[row] = first_at_least(entries, start, stop, lows[bound])
@@ -233,6 +270,7 @@ def _neighbours(
     """Count the edges, and list them if `rows` has room. Also tells whether any source has more than one label."""
     count, mixed = 0, False
     for row in range(len(sources)):
+        fetch_rows_ahead(offsets, entries, nodes, sources, row)
         first, last = row_bounds(offsets, nodes, sources[row])
         before = count
         for place in range(len(labels)):

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from owlnest.graph.arrays import Ids, Mask, Offsets, first_at_least, inlined, kernel, loop_kernel, prefetch
-from owlnest.graph.edges import EdgeIndex, row_bounds
+from owlnest.graph.edges import EdgeIndex, fetch_rows_ahead, row_bounds
 from owlnest.limits import Budget
 
 NO_PUSH = 0
 
 _DONE, _PAUSED, _FREE = -1, -2, -3
 _APPLYING = 1 << 62
-_AHEAD = 12
+_AHEAD = 4
 _SLICE = 20_000_000
 _HEAD, _WAITING, _POSITION, _SENDER = range(4)
 
@@ -64,15 +64,12 @@ def _remember(memo: NDArray[np.int64], question: int, answer: int) -> None:
 
 
 @inlined
-def _fetch_ahead(offsets: Offsets, entries: NDArray[np.int64], type_of: Ids, queue: Ids, head: int) -> None:
-    """For senders that are ever nearer: their row, its edges, and the types at both ends of the row."""
-    last = len(offsets) - 2
-    prefetch(offsets, queue[head + _AHEAD])
-    prefetch(entries, offsets[min(queue[head + _AHEAD * 2 // 3], last)])
-    row = min(queue[head + _AHEAD // 3], last)
-    if row >= 0 and offsets[row] < offsets[row + 1]:
-        prefetch(type_of, entries[offsets[row]] & 0xFFFFFFFF)
-        prefetch(type_of, entries[offsets[row + 1] - 1] & 0xFFFFFFFF)
+def _fetch_types(offsets: Offsets, entries: NDArray[np.int64], nodes: Ids, type_of: Ids, sender: int) -> None:
+    """Start loading the types of a sender's first and last neighbour."""
+    start, stop = row_bounds(offsets, nodes, sender)
+    if start < stop:
+        prefetch(type_of, entries[start] & 0xFFFFFFFF)
+        prefetch(type_of, entries[stop - 1] & 0xFFFFFFFF)
 
 
 @loop_kernel
@@ -98,8 +95,10 @@ def _spread(
             sender, waiting = queue[head], waiting - 1
             head = head + 1 if head + 1 < len(queue) else 0
             queued[sender] = False
-            if waiting > _AHEAD and head + _AHEAD < len(queue) and not len(nodes):
-                _fetch_ahead(offsets, entries, type_of, queue, head)
+            coming = queue[head : head + waiting]
+            fetch_rows_ahead(offsets, entries, nodes, coming, 0)
+            if len(coming) > _AHEAD:
+                _fetch_types(offsets, entries, nodes, type_of, coming[_AHEAD])
         start, stop = row_bounds(offsets, nodes, sender)
         position, label, push = max(position, start), -1, NO_PUSH
         work += 1 + stop - position

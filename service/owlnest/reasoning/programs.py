@@ -6,7 +6,7 @@ from owlnest.automata.nfa import Step
 from owlnest.automata.state_sets import Relation, States, converse, each_state, image, preimage
 from owlnest.graph.arrays import Ids, as_ids, offsets_of
 from owlnest.graph.edges import inverse
-from owlnest.graph.search import Program
+from owlnest.graph.program import Program
 from owlnest.limits import Budget
 from owlnest.ontology.roles import RoleHierarchy
 from owlnest.reasoning.jumps import Behaviour, JumpTable

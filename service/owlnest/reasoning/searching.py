@@ -16,7 +16,8 @@ from owlnest.graph.arrays import NO_IDS, Ids, Mask, as_ids, padded
 from owlnest.graph.cycles import components_along
 from owlnest.graph.edges import EdgeIndex
 from owlnest.graph.grouping import refine_groups
-from owlnest.graph.search import ALL_TARGETS, ANY_TARGET, POOLED, Behaviours, Found, Quest, search
+from owlnest.graph.program import ALL_TARGETS, ANY_TARGET, POOLED, Behaviours, Found, Quest
+from owlnest.graph.search import search
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 from owlnest.reasoning.programs import Walk

@@ -38,11 +38,12 @@ def test_a_graph_reads_back_as_the_same_triples(format, triples):
 
 
 @pytest.mark.parametrize("format", QUAD_FORMATS)
-def test_an_export_in_many_blocks_keeps_graph_names_or_merges_the_graphs(format):
+def test_an_export_in_many_blocks_keeps_graph_names_or_merges_the_graphs(format, monkeypatch):
+    monkeypatch.setattr("owlnest.evaluation.results.layout._BLOCK_BYTES", 1 << 15)
     quads = [(f"_:b{number % 7}", A, literal(str(number)), graph) for number in range(9000) for graph in ("", G)]
     blocks = list(exported(quads, format))
     kept = quads if format in ("nquads", "trig", "jsonld") else quads[::2]
-    assert len(blocks) > 2
+    assert len(blocks) > 8
     assert read(b"".join(blocks), format) == sorted(kept)
 
 

@@ -97,8 +97,10 @@ class HasEdge(Atom):
         (node,) = self.variables
         if node not in table.columns:
             return crossed(table, [(node, self._nodes())], context.budget)
+        if self._labels is None:
+            return table.where(self._edges.has_nodes(table.columns[node]))
         having = np.zeros(table.size, np.bool_)
-        for label in [None] if self._labels is None else self._labels:
+        for label in self._labels:
             starts, stops = self._edges.runs(table.columns[node], label)
             having |= stops > starts
         return table.where(having)

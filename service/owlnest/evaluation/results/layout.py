@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,14 @@ from owlnest.evaluation.literals.cells import (
     Shape,
     cut_terms,
 )
-from owlnest.graph.arrays import Bytes, Ids, Offsets, inlined, kernel, offsets_of
+from owlnest.graph.arrays import Bytes, Ids, Offsets, copy_bytes, inlined, loop_kernel, offsets_of
+from owlnest.graph.cores import Conveyor
 from owlnest.graph.terms import Terms
 from owlnest.limits import Budget
 
 _FIRST_BLOCK_CELLS = 64
-_BLOCK_BYTES = 1 << 19  # A block's text stays in the processor's cache from gathering to writing.
+_BLOCK_BYTES = 1 << 20  # A block's text stays in the processor's cache from gathering to writing.
+_BLOCKS_ON_ONE_CORE = 3
 
 # The pieces of text that the kernel copies: one for each byte of a value, four around cells, and then three for each
 # column and shape, which are what a template has before, between and after its two holes.
@@ -75,18 +78,30 @@ class _Pieces(NamedTuple):
 def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, budget: Budget) -> Iterator[memoryview]:
     """The text of a matrix of terms, which has a column for each name, in blocks."""
     pieces, offsets, holes, row_size, growth = _compile(layout, names)
-    first, step = 0, _FIRST_BLOCK_CELLS // (len(names) + 1) + 1
-    while first < len(rows):
-        block = rows[first : first + step]
+    step = _FIRST_BLOCK_CELLS // (len(names) + 1) + 1
+
+    def written(part: slice) -> memoryview:
+        nonlocal step
+        block = rows[part]
         text, starts = terms.gather(block.ravel(), budget)
         cells = cut_terms(text, starts)
         for mark in layout.passes:
             mark(text, cells)
         out = np.empty(len(block) * row_size + len(text) * growth, np.uint8)
-        end = _fill(text, cells, len(block), first > 0, pieces, offsets, holes, layout.escapes is not None, out)
-        yield out.data[:end]
-        # Terms may be megabytes long, so each block is sized by the one before.
-        first, step = first + step, step * _BLOCK_BYTES // (end + len(text) + 1) + 1
+        end = _fill(text, cells, len(block), part.start > 0, pieces, offsets, holes, layout.escapes is not None, out)
+        # Terms may be megabytes long, so each block is sized by one before it.
+        step = len(block) * _BLOCK_BYTES // (end + len(text) + 1) + 1
+        return out.data[:end]
+
+    def parts() -> Iterator[slice]:
+        first = 0
+        while first < len(rows):
+            yield (part := slice(first, first + step))
+            first = part.stop
+
+    remaining = parts()
+    yield from map(written, islice(remaining, _BLOCKS_ON_ONE_CORE))
+    yield from Conveyor(written).over(remaining)
 
 
 @lru_cache(maxsize=256)
@@ -109,7 +124,7 @@ def _compile(layout: Layout, names: tuple[str, ...]) -> _Pieces:
     return _Pieces(text, offsets_of(lengths), holes, row_size, int(lengths[:_ROW_START].max()))
 
 
-@kernel
+@loop_kernel
 def _fill(
     text: Bytes,
     cells: Cells,
@@ -153,18 +168,19 @@ def _fill(
 
 @inlined
 def _put(source: Bytes, start: int, stop: int, out: Bytes, end: int) -> int:
-    """Unsigned positions spare the checks for negative ones, and slices would cost more than these short copies."""
-    for step in range(np.uint64(stop - start)):
-        out[np.uint64(end) + step] = source[np.uint64(start) + step]
+    if stop - start == 1:
+        out[np.uint64(end)] = source[np.uint64(start)]
+    elif start < stop:
+        copy_bytes(source, start, out, end, stop - start)
     return end + stop - start
 
 
 @inlined
 def _put_piece(pieces: Bytes, offsets: Offsets, piece: int, out: Bytes, end: int) -> int:
-    return _put(pieces, offsets[piece], offsets[piece + 1], out, end)
+    return _put(pieces, offsets[np.uint64(piece)], offsets[np.uint64(piece + 1)], out, end)
 
 
-@kernel
+@loop_kernel
 def _put_escaped(value: Bytes, pieces: Bytes, offsets: Offsets, out: Bytes, end: int) -> int:
     """Undo the backslash escapes of a value, and write the piece for each of its bytes."""
     position = 0
