@@ -5,7 +5,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from benchmarks import peers
-from benchmarks.measuring import Row, check_agreement, job, rows_in, seconds
+from benchmarks.measuring import Row, check_agreement, in_turns, job, once, rows_in, seconds
 from benchmarks.workloads import UB, as_turtle, lubm, lubm_ontology, lubm_queries, shared
 from owlnest import KnowledgeBase
 
@@ -29,7 +29,7 @@ def all_answers(knowledge_base: KnowledgeBase, queries: Iterable[str]) -> list[b
 def loading() -> Iterator[Row]:
     load(as_turtle(lubm(1), {"ub": UB}))  # The kernels are loaded from disk once a process.
     for syntax, data, target in (("N-Triples", lubm(10), 1 / 2), ("Turtle", as_turtle(lubm(10), {"ub": UB}), 1)):
-        ours, theirs = seconds(partial(load, data)), seconds(partial(peers.oxigraph, data))
+        ours, theirs = in_turns(partial(load, data), partial(peers.oxigraph, data), turns=3)
         yield Row(f"lubm10 {syntax}, load and reason", ours, "Oxigraph, bare load", theirs, target)
 
 
@@ -41,12 +41,12 @@ def queries() -> Iterator[Row]:
         knowledge_base = _lubm10()
         ours, theirs = partial(answers, knowledge_base, query), partial(peers.oxigraph_answers, store, query)
         check_agreement(name, rows_in(ours()), rows_in(theirs()), "Oxigraph")
-        times[name] = seconds(ours), seconds(theirs)
+        times[name] = in_turns(ours, theirs, turns=3)
     totals = [sum(side) for side in zip(*times.values(), strict=True)]
     yield Row("lubm10, the 14 queries", totals[0], "Oxigraph on a closure", totals[1], 1 / 5)
 
     fresh = load(lubm(10))
-    first = seconds(partial(all_answers, fresh, lubm_queries().values()), runs=1)
+    first = once(partial(all_answers, fresh, lubm_queries().values()))
     yield Row("lubm10, the 14 queries, each parsed and planned anew", first, "Oxigraph on a closure", totals[1], 1 / 5)
     worst = max(times, key=lambda name: times[name][0] / max(2 * times[name][1], _ALWAYS_FAST_ENOUGH))
     allowed = max(2, _ALWAYS_FAST_ENOUGH / times[worst][1])
@@ -79,14 +79,14 @@ def whole_process() -> Iterator[Row]:
 
 
 def growth() -> Iterator[Row]:
-    small, large = seconds(partial(load, lubm(10))), seconds(partial(load, lubm(100)))
+    small, large = in_turns(partial(load, lubm(10)), partial(load, lubm(100)))
     yield Row("lubm100, load and reason", large, "lubm10", small, 12, peer=False)
     report = job("owlnest", shared("lubm/queries"), lubm_ontology(), lubm(100))[1]
     yield Row(
         "lubm100, resident memory a triple", report["held"] / report["triples"], "the target", 100, 1, "bytes", False
     )
     selective = [lubm_queries()[name] for name in ("q01", "q03", "q04", "q05", "q07", "q10", "q11", "q12")]
-    large, small = (seconds(partial(all_answers, each, selective)) for each in (load(lubm(100)), _lubm10()))
+    large, small = in_turns(*(partial(all_answers, each, selective) for each in (load(lubm(100)), _lubm10())))
     yield Row("lubm100, eight selective queries", large, "lubm10", small, 1.5, peer=False)
 
 

@@ -14,8 +14,8 @@ from typing import Any, Literal, NamedTuple
 
 from benchmarks.workloads import ROOT, UnavailableError
 
-_ENOUGH_SECONDS = 3
-_MOST_RUNS = 200
+_TURN_SECONDS = 0.25
+_MOST_RUNS = 40
 _LAUNCHER = """
 import resource, subprocess, sys, threading, time
 start, child = time.perf_counter(), subprocess.Popen(sys.argv[2:])
@@ -61,16 +61,32 @@ class Process(NamedTuple):
     output: str
 
 
-def seconds(work: Callable[[], object], *, runs: int = 3) -> float:
-    """The median of at least so many runs, and of more while they are quick."""
-    times: list[float] = []
-    gc.collect()
-    while len(times) < runs or (runs > 1 and sum(times) < _ENOUGH_SECONDS / 3 and len(times) < _MOST_RUNS):
-        start = time.perf_counter()
-        outcome = work()
-        times.append(time.perf_counter() - start)
-        del outcome  # Freeing it is not part of the work.
-    return statistics.median(times)
+def once(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    outcome = work()
+    elapsed = time.perf_counter() - start
+    del outcome  # Freeing it is not part of the work.
+    return elapsed
+
+
+def in_turns(*sides: Callable[[], object], turns: int = 5) -> list[float]:
+    """The median time of each side. They take turns, so that a slow spell of the machine hits them all.
+
+    Within its turn, quick work is run again and again.
+    """
+    times: list[list[float]] = [[] for _ in sides]
+    for _ in range(turns):
+        for work, taken in zip(sides, times, strict=True):
+            gc.collect()
+            turn = [once(work)]
+            while sum(turn) < _TURN_SECONDS and len(turn) < _MOST_RUNS:
+                turn.append(once(work))
+            taken += turn
+    return [statistics.median(taken) for taken in times]
+
+
+def seconds(work: Callable[[], object]) -> float:
+    return in_turns(work, turns=3)[0]
 
 
 def process(command: Sequence[str | Path], limit: float) -> Process:

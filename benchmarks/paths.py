@@ -1,12 +1,13 @@
 """Paths and nested tests: a genealogy, a chain, a dense graph, and real ontologies."""
 
+import statistics
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from benchmarks import peers
 from benchmarks.lubm import all_answers, answers
-from benchmarks.measuring import Row, check_agreement, rows_in, seconds
+from benchmarks.measuring import Row, check_agreement, in_turns, once, rows_in, seconds
 from benchmarks.workloads import (
     ACADEMIA,
     EX,
@@ -45,7 +46,7 @@ _ONTOLOGY_QUERIES = {
 def large_results() -> Iterator[Row]:
     workloads = [
         ("300,000 people, descendants by `+`", [ACADEMIA, genealogy(300_000)], DESCENDANTS),
-        ("The same by `*`", [ACADEMIA, genealogy(300_000)], DESCENDANTS.replace("+", "*")),
+        ("300,000 people, descendants by `*`", [ACADEMIA, genealogy(300_000)], DESCENDANTS.replace("+", "*")),
         ("A chain of a million, `+` from its start", [chain(1_000_000)], PREFIX + "SELECT ?x { :node0 :next+ ?x }"),
         (
             "1,000 nodes with 50 edges each, all pairs by `+`",
@@ -57,7 +58,10 @@ def large_results() -> Iterator[Row]:
         ours = partial(answers, KnowledgeBase.load(*files), query)
         theirs = partial(peers.oxigraph_answers, peers.oxigraph(files[-1]), query)
         check_agreement(work, rows_in(ours()), rows_in(theirs()), "Oxigraph")
-        yield Row(work, seconds(ours), "Oxigraph", seconds(theirs), 1 / 10)
+        times = in_turns(ours, theirs, turns=3)
+        yield Row(work, times[0], "Oxigraph", times[1], 1 / 10)
+        first = statistics.median(once(partial(answers, KnowledgeBase.load(*files), query)) for _ in range(3))
+        yield Row("The same, first run", first, "Oxigraph", times[1])
 
 
 def virtuoso() -> Iterator[Row]:
@@ -68,7 +72,8 @@ def virtuoso() -> Iterator[Row]:
         ours, theirs = (partial(peers.fetch, peers.query_url(url, query)) for url in (f"{address}/sparql", endpoint))
         bare = [sorted(row.strip(b'<>"') for row in rows_in(side())) for side in (ours, theirs)]
         check_agreement("Descendants", *bare, "Virtuoso")
-        yield Row("300,000 people, descendants by `+`, over HTTP", seconds(ours), "Virtuoso", seconds(theirs), 1 / 10)
+        times = in_turns(ours, theirs, turns=3)
+        yield Row("300,000 people, descendants by `+`, over HTTP", times[0], "Virtuoso", times[1], 1 / 10)
 
 
 def floor() -> Iterator[Row]:
@@ -78,9 +83,8 @@ def floor() -> Iterator[Row]:
         theirs = partial(peers.floor, *snapshot.dataset.edges.adjacency[:2], inverse(forward(advisor)), root)
         ours = partial(snapshot.query, DESCENDANTS.replace("?x {", "(COUNT(*) AS ?n) {"))
         check_agreement("Descendants", int(next(iter(ours()))[0]), theirs(), "the floor")
-        yield Row(
-            f"{people:,} people, descendants counted", seconds(ours), "a bare search", seconds(theirs), 3, peer=False
-        )
+        times = in_turns(ours, theirs)
+        yield Row(f"{people:,} people, descendants counted", times[0], "a bare search", times[1], 3, peer=False)
 
 
 def nested_tests() -> Iterator[Row]:
@@ -89,12 +93,12 @@ def nested_tests() -> Iterator[Row]:
     # Every advisor wrote a thesis, named or not, so this test drops no row: its whole cost shows.
     for name, test in (("that all pass", "[ :wrote/:topic/[a :Topic] ]"), ("for physics", PHYSICIST)):
         tested = plain.replace(":advisor*", f"(:advisor/{test})*")
-        times = [seconds(partial(answers, small, query)) for query in (tested, plain)]
+        times = in_turns(*(partial(answers, small, query) for query in (tested, plain)))
         yield Row(f"300,000 people, descendants with a test {name}", times[0], "no test", times[1], 3, peer=False)
     for name, path in (("", ":advisor*"), (" with a test", f"(:advisor/{PHYSICIST})*")):
         # The first thousand people have alike ancestries at both sizes.
         queries = [PREFIX + f"SELECT ?y {{ :person{number} {path} ?y }}" for number in range(900, 1000)]
-        times = [seconds(partial(all_answers, each, queries)) for each in (large, small)]
+        times = in_turns(*(partial(all_answers, each, queries) for each in (large, small)))
         yield Row(f"3,000,000 people, ancestors of 100{name}", times[0], "300,000 people", times[1], 1.5, peer=False)
     for name, file in (("q1", "physics-lineage"), ("q2", "common-ancestor")):
         query = (ROOT / "queries" / f"{file}.rq").read_text()
@@ -109,7 +113,7 @@ def long_chain() -> Iterator[Row]:
         marked = KnowledgeBase.load(chain_ontology(), chain(edges)).query("SELECT * { ?x a :Marked }")
         check_agreement("The chain", len(marked), edges + 1, "counting")
 
-    times = [seconds(partial(propagate, edges)) for edges in (1_000_000, 100_000)]
+    times = in_turns(*(partial(propagate, edges) for edges in (1_000_000, 100_000)))
     yield Row(
         "A chain of a million, load and push a class along it", times[0], "a tenth of it", times[1], 12, peer=False
     )
@@ -118,11 +122,9 @@ def long_chain() -> Iterator[Row]:
 def ontologies() -> Iterator[Row]:
     for (name, relative), queries in _ONTOLOGY_QUERIES.items():
         files = [shared(relative), _individuals(shared(relative))]
-        yield Row(
-            f"{name} with one individual a class, load and reason", seconds(partial(KnowledgeBase.load, *files), runs=1)
-        )
+        yield Row(f"{name} with one individual a class, load and reason", once(partial(KnowledgeBase.load, *files)))
         knowledge_base = KnowledgeBase.load(*files)
-        slowest = max(seconds(partial(answers, knowledge_base, query), runs=1) for query in queries)
+        slowest = max(once(partial(answers, knowledge_base, query)) for query in queries)
         assert all(len(knowledge_base.query(query)) > len(knowledge_base.query(query, "named")) for query in queries)
         yield Row(f"{name}, the slower of two nested `+` queries, first run", slowest, "the target", 1, 1, peer=False)
 

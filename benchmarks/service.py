@@ -11,7 +11,7 @@ from fastapi import FastAPI
 
 from benchmarks import peers
 from benchmarks.lubm import load
-from benchmarks.measuring import Row, check_agreement, process, rows_in, seconds
+from benchmarks.measuring import Row, check_agreement, in_turns, process, rows_in
 from benchmarks.workloads import ROOT, UB, emptied, lubm, lubm_ontology, lubm_queries
 from owlnest import Limits
 from owlnest.catalog.catalog import Catalog
@@ -39,8 +39,8 @@ def small_queries() -> Iterator[Row]:
     ):
         url = peers.query_url(f"{ours}/sparql", lubm_queries()["q01"])
         # Turns are taken, so that a slow spell of the machine hits both.
-        turns = [(_hammer(url), _hammer(nothing)) for _ in range(3)]
-    (rate, p50, p99), (empty_rate, _, _) = (sorted(side)[1] for side in zip(*turns, strict=True))
+        turns = [(_hammer(url), _hammer(nothing)) for _ in range(7)]
+    (rate, p50, p99), (empty_rate, _, _) = (sorted(side)[3] for side in zip(*turns, strict=True))
     yield Row(f"LUBM query 1 over HTTP, {_CLIENTS} clients", rate, "an empty FastAPI route", empty_rate, 2, "/s", False)
     yield Row("The same, p50", p50)
     yield Row("The same, p99", p99)
@@ -69,28 +69,23 @@ def storage() -> Iterator[Row]:
         with closing(Store(folder)) as store:
             return Catalog(Limits(), store)
 
-    loading = seconds(partial(load, lubm(10)))
+    loading = partial(load, lubm(10))
     with closing(Store(folder)) as store:
         catalog = Catalog(Limits(), store)
         catalog.replace("lubm", read_paths([lubm_ontology(), lubm(10)]), Budget.untimed())
-        yield Row(
-            "lubm10, three facts added and on disk",
-            seconds(partial(add, catalog)),
-            "a full load",
-            loading,
-            0.05,
-            peer=False,
-        )
+        times = in_turns(partial(add, catalog), loading)
+        yield Row("lubm10, three facts added and on disk", times[0], "a full load", times[1], 0.05, peer=False)
         triples = catalog.snapshot("lubm").report.triples
     check_agreement("Reopening", reopen().snapshot("lubm").report.triples, triples, "the state before")
-    yield Row("lubm10, reopened from its store", seconds(reopen), "loading its files", loading, 1 / 3, peer=False)
+    times = in_turns(reopen, loading)
+    yield Row("lubm10, reopened from its store", times[0], "loading its files", times[1], 1 / 3, peer=False)
 
 
 def _hammer(url: str) -> tuple[float, float, float]:
     """Requests a second, and the median and 99th percentile of their latency."""
     accept = "Accept: application/sparql-results+json"
     report = process(
-        [peers.program("wrk"), "-t1", f"-c{_CLIENTS}", "-d5s", "--latency", "-H", accept, url], limit=60
+        [peers.program("wrk"), "-t1", f"-c{_CLIENTS}", "-d3s", "--latency", "-H", accept, url], limit=60
     ).output
     check_agreement("Requests under load", "Non-2xx" in report, False, "the expected status")
     latencies = {

@@ -80,7 +80,7 @@ def test_a_kill_during_writes_loses_none_that_was_acknowledged(tmp_path):
             found = values(query(server.http, "bulk", "SELECT ?number { ?item :generation ?number }"))
             assert found == found[:1] * 2000
             assert int(found[0]) >= generations[-1]
-            assert len(list((tmp_path / "bulk").iterdir())) == 4, "Two files each, and no orphans."
+            assert len(list((tmp_path / "bulk").iterdir())) == 6, "Three files each, and no orphans."
             kill_during_writes(server, numbers, pairs, generations)
 
 

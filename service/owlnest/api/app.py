@@ -15,6 +15,7 @@ from owlnest.api.problems import report_problems
 from owlnest.api.routes import knowledge_bases, monitoring, protocol, queries
 from owlnest.api.service import Service
 from owlnest.api.settings import Settings
+from owlnest.api.shortcut import Shortcut
 from owlnest.api.workbench import routes as workbench
 from owlnest.catalog.catalog import Catalog
 
@@ -33,7 +34,6 @@ def create_app(catalog: Catalog, settings: Settings) -> FastAPI:
     )
     app.state.service = service
 
-    # Routes are tried in order, and queries are the most frequent requests.
     app.router.routes[:0] = [*queries.routes, *protocol.routes, *knowledge_bases.routes, *monitoring.routes]
     app.include_router(workbench.guarded)
     # Routers that anyone may read from, whatever the key protects.
@@ -43,6 +43,7 @@ def create_app(catalog: Catalog, settings: Settings) -> FastAPI:
     report_problems(app)
     complete_openapi(app, settings)
     # A request passes these from the last to the first.
+    app.add_middleware(Shortcut, [*queries.routes, *protocol.routes])
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,

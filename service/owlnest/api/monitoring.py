@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from urllib.parse import quote
 
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
@@ -76,7 +76,7 @@ class Monitor:
         # Labels come from fixed sets, or clients could grow the metrics without end.
         method = scope["method"] if scope["method"] in _METHODS else "other"
         self._metrics.durations(method, getattr(scope.get("route"), "path", "other"), status).observe(seconds)
-        client = quote(scope["client"][0], safe=":") if scope.get("client") else "-"  # A proxy's header may set it.
+        client = _printable(scope["client"][0]) if scope.get("client") else "-"
         if not self._lines:
             asyncio.get_running_loop().call_soon(self._write_lines)
         self._lines.append(f"{client} {scope['method']} {scope['path']!a} {status} {1000 * seconds:.1f} ms")
@@ -87,3 +87,9 @@ class Monitor:
         now = time.strftime(LOG_TIME)
         with suppress(OSError):  # The log's disk may be full.
             print("".join(f"{now} INFO {line}\n" for line in lines), end="", file=sys.stderr, flush=True)
+
+
+@lru_cache(maxsize=64)
+def _printable(client: str) -> str:
+    """A proxy's header may have set it to anything."""
+    return quote(client, safe=":")

@@ -15,6 +15,8 @@ from owlnest.errors import InconsistentError, InputError, OwlnestError, SizeLimi
 from owlnest.graph.readers import UnknownSyntaxError
 
 PROBLEM_JSON = "application/problem+json"
+EXPECTED_ERRORS = (OwlnestError, HTTPException, RequestValidationError, ClientDisconnect, MemoryError)
+"""Any other error is a bug, and is logged."""
 
 # The nearest base class decides.
 _STATUS: dict[type, int] = {
@@ -42,11 +44,11 @@ def invalid(faults: list[Any]) -> InputError:
 
 
 def report_problems(app: FastAPI) -> None:
-    for kind in (OwlnestError, HTTPException, RequestValidationError, ClientDisconnect, MemoryError, Exception):
-        app.add_exception_handler(kind, _respond)
+    for kind in (*EXPECTED_ERRORS, Exception):
+        app.add_exception_handler(kind, problem_for)
 
 
-async def _respond(request: Request, error: Exception) -> Response:
+async def problem_for(request: Request, error: Exception) -> Response:
     match error:
         case InputError(source=source, line=line, column=column):
             return problem(_status(error), str(error), source=source, line=line, column=column)
@@ -55,7 +57,7 @@ async def _respond(request: Request, error: Exception) -> Response:
         case OwlnestError():
             return problem(_status(error), str(error))
         case RequestValidationError():
-            return await _respond(request, invalid(list(error.errors())))
+            return await problem_for(request, invalid(list(error.errors())))
         case HTTPException(status_code=404, detail=HTTPStatus.NOT_FOUND.phrase):
             return problem(404, "There is no such route. /docs lists those there are.")
         case HTTPException(status_code=405):

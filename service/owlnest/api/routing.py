@@ -30,19 +30,19 @@ class GuardedRoute(APIRoute):
         self.app = self._serve  # FastAPI's own would set up exit stacks for dependencies, of which there are none.
 
     def get_route_handler(self) -> Handler:
-        return self._respond
+        return self.respond
 
     async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
-        response = await self._respond(Request(scope, receive, send))
+        response = await self.respond(Request(scope, receive, send))
         await response(scope, receive, send)
 
-    async def _respond(self, request: Request) -> Response:
+    async def respond(self, request: Request) -> Response:
         service_of(request).access.check_read(request.headers)
         response: Response = await self.endpoint(request)
         return response
 
 
-class Routes(list[APIRoute]):
+class Routes(list[GuardedRoute]):
     def add(
         self,
         method: str,
@@ -57,7 +57,7 @@ class Routes(list[APIRoute]):
         """Register an endpoint. One at `/kbs/{name}/X` is also served at `/X`, for the knowledge base `default`."""
 
         def register(endpoint: _Endpoint) -> _Endpoint:
-            def route(path: str, tag: str, name: str, parameters: Sequence[Json]) -> APIRoute:
+            def route(path: str, tag: str, name: str, parameters: Sequence[Json]) -> GuardedRoute:
                 extra: Json = {"parameters": list(parameters)}
                 if body:
                     extra["requestBody"] = {"required": True, "content": body}

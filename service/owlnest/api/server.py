@@ -26,6 +26,7 @@ from owlnest.snapshot import Snapshot
 _GRACE_SECONDS = 3
 # A thread that wants the interpreter waits this long for one that has it, and a small query wants it many times.
 _SWITCH_SECONDS = 0.0005
+_YOUNG_OBJECTS = 10_000  # With Python's 700, the requests under way are walked again and again.
 
 logger = logging.getLogger(__name__)
 
@@ -45,6 +46,7 @@ def serve(settings: Settings, load_files: Callable[[], Snapshot | None]) -> None
             warm_up()
         # All that exists now stays for good. Each full collection would otherwise stop the server to walk it.
         gc.freeze()
+        gc.set_threshold(_YOUNG_OBJECTS)
         app = create_app(Catalog(settings.limits, store, from_files=from_files), settings)
         with _address_errors(settings):
             listener.listen()
@@ -56,7 +58,12 @@ def serve(settings: Settings, load_files: Callable[[], Snapshot | None]) -> None
 class _Server(uvicorn.Server):
     def __init__(self, app: FastAPI) -> None:
         config = uvicorn.Config(
-            app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=2 * _GRACE_SECONDS
+            app,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=2 * _GRACE_SECONDS,
         )
         super().__init__(config)
         self._service: Service = app.state.service

@@ -1,8 +1,9 @@
 """Threads that do the work of requests, so that the event loop only ever moves bytes.
 
 Handing a job to a thread, and its outcome back, costs more than a small query does. So the jobs that arrive together go
-to one thread, which runs them in turn and hands them back together. Whenever a tick passes with jobs still waiting,
-another thread joins in: slow jobs spread over the cores, and a quick one is not stuck behind them.
+to one thread, which runs them in turn and hands them back together. Whenever a tick passes with jobs waiting and few
+finished, another thread joins in: slow jobs spread over the cores, and a quick one is not stuck behind them. Quick jobs
+stay on one thread, as several would only take the interpreter from each other.
 """
 
 import asyncio
@@ -23,6 +24,7 @@ from owlnest.limits import Budget
 _Value = TypeVar("_Value")
 
 _TICK_SECONDS = 0.005
+_QUICK_JOBS_A_TICK = 4
 _QUICK_SECONDS = 0.05
 _OVERTIME_SECONDS = 1
 
@@ -142,8 +144,9 @@ class Workers:
             if not job.done.is_set():
                 job.watch_client()
                 self._enforce_budget(job)
+        if len(self._finished) < _QUICK_JOBS_A_TICK:
+            self._recruit()
         self._hand_back()
-        self._recruit()
         self._ticking = bool(self._admitted)
         if self._ticking:
             asyncio.get_running_loop().call_later(_TICK_SECONDS, self._tick)

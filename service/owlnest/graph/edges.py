@@ -186,7 +186,7 @@ class EdgeIndex:
         """Which of these terms are the subject or the object of a triple."""
         if len(nodes) > self.node_limit:
             of_each = self.has_nodes(np.arange(self.node_limit, dtype=np.int32))
-            return np.logical_and(nodes >= 0, looked_up(of_each, nodes, False))
+            return np.where(nodes >= 0, looked_up(of_each, nodes, False), False)
         starts, stops = self.runs(nodes)
         return stops > starts
 

@@ -11,6 +11,7 @@ from owlnest.graph.cores import shares, side_by_side
 _Rows = tuple[Offsets, NDArray[np.int64]]
 
 _AHEAD = 16
+_PAGE = 512
 _MANY_ENTRIES = 1 << 17
 
 
@@ -21,6 +22,9 @@ def sorted_rows(parts: Sequence[Ids], nodes: Ids, size: int) -> _Rows:
     """
     offsets = np.zeros(size + 2, np.int64)
     entries = np.empty(2 * sum(map(len, parts)), np.int64)
+    stretches = shares(len(entries), worth_it=len(entries) > _MANY_ENTRIES)
+    # The first touch of fresh memory can cost more than all the sorting, and this way the cores share that too.
+    side_by_side(lambda stretch: entries[stretch[0] : stretch[1] : _PAGE].fill(0), stretches)
     for part in parts:
         _count(part, nodes, offsets[2:])
     np.cumsum(offsets, out=offsets)
@@ -28,8 +32,8 @@ def sorted_rows(parts: Sequence[Ids], nodes: Ids, size: int) -> _Rows:
     for part in parts:
         _place(part, nodes, offsets[1:], entries)
     offsets = offsets[:-1]
-    stretches = np.searchsorted(offsets, shares(len(entries), worth_it=len(entries) > _MANY_ENTRIES))
-    repeats = side_by_side(lambda rows: _sort_rows(offsets[rows[0] : rows[1] + 1], entries), stretches.tolist())
+    rows = np.searchsorted(offsets, stretches).tolist()
+    repeats = side_by_side(lambda some: _sort_rows(offsets[some[0] : some[1] + 1], entries), rows)
     return offsets, entries[: _squeeze(offsets, entries)] if any(repeats) else entries
 
 

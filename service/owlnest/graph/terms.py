@@ -31,6 +31,7 @@ _Slots = NDArray[np.int64]
 
 _AHEAD = 48
 _AT_ONCE = 1 << 15
+_GENEROUS_ITEMS = 1 << 29
 _MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
 _FREE = -1
 _TERM = (1 << 31) - 1
@@ -122,9 +123,9 @@ class Terms:
             raise SizeLimitError(f"A knowledge base holds at most {_MAX_TERMS} distinct terms.")
         used, count = int(self._offsets[self._count]), self._count + count
         if used + size > len(self._data):
-            self._data = _grown(self._data[:used], 2 * (used + size))
+            self._data = _grown(self._data[:used], used + size)
         if count >= len(self._offsets):
-            self._offsets = _grown(self._offsets[: self._count + 1], 2 * count)
+            self._offsets = _grown(self._offsets[: self._count + 1], count + 1)
         if 2 * count > len(self._slots):
             slots = np.full(max(2 * len(self._slots), 3 * count), _FREE, np.int64)
             _rehash(self._slots, self._count, slots)
@@ -186,7 +187,8 @@ class Terms:
 
 
 def _grown(array: np.ndarray, size: int) -> np.ndarray:
-    grown = np.empty(size, array.dtype)
+    """A copy with room for more than `size` items. Room costs only addresses until it is used, and copies are dear."""
+    grown = np.empty(size + min(3 * len(array), max(len(array), _GENEROUS_ITEMS)), array.dtype)
     grown[: len(array)] = array
     return grown
 

@@ -158,7 +158,7 @@ class Searcher:
         if known.nodes is None:
             return
         self._allowance -= ROUND_COST + NODE_COST * len(nodes)
-        if self._allowance < 0:
+        if self._allowance <= NODE_COST * len(nodes):  # The tests would not be run from these nodes alone either.
             self.all_kinds(types)
         elif len(fresh := np.setdiff1d(nodes, known.nodes)):
             places = np.searchsorted(known.nodes, fresh)

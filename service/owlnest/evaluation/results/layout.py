@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -99,9 +99,10 @@ def write_rows(layout: Layout, names: tuple[str, ...], rows: Ids, terms: Terms, 
             yield (part := slice(first, first + step))
             first = part.stop
 
+    if len(rows) <= step:
+        return iter([written(slice(0, step))] if len(rows) else [])
     remaining = parts()
-    yield from map(written, islice(remaining, _BLOCKS_ON_ONE_CORE))
-    yield from Conveyor(written).over(remaining)
+    return chain(map(written, islice(remaining, _BLOCKS_ON_ONE_CORE)), Conveyor(written).over(remaining))
 
 
 @lru_cache(maxsize=256)
