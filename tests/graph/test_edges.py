@@ -39,6 +39,21 @@ def test_an_index_holds_the_set_that_was_built_and_changed(first, added, others)
     }
 
 
+@settings(max_examples=100, deadline=None, derandomize=True, database=None)
+@given(triple_lists, st.sets(st.integers(0, 40)), st.lists(st.tuples(nodes, nodes), min_size=1, max_size=60))
+def test_neighbours_are_found_along_any_of_many_labels(triples, labels, pairs):
+    edges = {(s, forward(p), o) for s, p, o in triples} | {(o, inverse(forward(p)), s) for s, p, o in triples}
+    wanted = sorted(edge for edge in edges if edge[1] in labels)
+    pairs = [*pairs, *((source, target) for source, _, target in edges)]
+    index, labels, (sources, ends) = EdgeIndex.of(array(triples)), as_ids(sorted(labels)), as_ids(pairs).T
+    expected = [(row, target) for row, pair in enumerate(pairs) for source, _, target in wanted if source == pair[0]]
+    assert np.transpose(index.neighbours(sources, labels, Budget())[:2]).tolist() == list(map(list, expected))
+    assert index.degree(sources, labels) == len(expected)
+    linked = index.neighbours(sources, labels, Budget(), only=ends)[0]
+    assert linked.tolist() == [row for row, target in expected if target == pairs[row][1]]
+    assert sorted(index.sources_of_any(labels).tolist()) == sorted({source for source, _, _ in wanted})
+
+
 def test_a_large_index_with_long_rows_and_repeats_is_sorted_throughout():
     triples = (np.random.default_rng(0).random((200_000, 3)) ** 4 * [30_000, 5, 30_000]).astype(np.int32)
     index, distinct = EdgeIndex.of(triples), np.unique(triples, axis=0)

@@ -1,11 +1,21 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
-from owlnest.graph.arrays import as_ids
-from owlnest.graph.grouping import refine_groups
+from owlnest.graph.arrays import as_ids, offsets_of
+from owlnest.graph.grouping import group_runs, refine_groups
 
 
 @pytest.mark.parametrize("column", [np.array([0, 1, 0, 0], np.bool_), as_ids([0, 255, 0, 0]), as_ids([0, 256, 0, 0])])
 def test_groups_are_split_by_a_column_of_any_width(column):
     groups, firsts = refine_groups(as_ids([3, 3, 3, 1]), column)
     assert (groups.tolist(), firsts.tolist()) == ([0, 1, 0, 2], [0, 1, 3])
+
+
+def test_rows_of_any_length_are_grouped_by_head_and_values():
+    rows = [row for length in range(1, 6) for row in product(range(3), repeat=length)]
+    heads, runs = as_ids([row[0] for row in rows * 2]), [row[1:] for row in rows * 2]
+    offsets, values = offsets_of(np.array(list(map(len, runs)))), as_ids([value for run in runs for value in run])
+    groups, firsts = group_runs(heads, offsets, values)
+    assert groups.tolist() == firsts.tolist() * 2 == list(range(len(rows))) * 2

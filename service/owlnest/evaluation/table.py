@@ -26,7 +26,7 @@ class Table(NamedTuple):
     def select(self, variables: Iterable[Variable]) -> "Table":
         return Table({variable: self.column(variable) for variable in variables}, self.size)
 
-    def take(self, rows: Offsets) -> "Table":
+    def take(self, rows: Offsets | Ids) -> "Table":
         return Table({variable: column[rows] for variable, column in self.columns.items()}, len(rows))
 
     def where(self, mask: Mask) -> "Table":

@@ -22,7 +22,7 @@ from owlnest.graph.arrays import (
     loop_kernel,
     prefetch,
 )
-from owlnest.graph.grouping import distinct_rows, rows_among
+from owlnest.graph.grouping import distinct_rows, group_rows, rows_among
 from owlnest.graph.indexing import merged_rows, sorted_rows
 from owlnest.limits import Budget
 
@@ -32,6 +32,7 @@ NO_TRIPLES: Triples = np.empty((0, 3), np.int32)
 
 _Table = TypeVar("_Table")
 _KEPT_TABLES = 8
+_FEW_LABELS = 16
 _AHEAD = 8
 
 
@@ -133,15 +134,22 @@ class EdgeIndex:
         entries = self.adjacency.entries[positions]
         return rows, (entries >> 32).astype(np.int32), entries.astype(np.int32)
 
-    def neighbours(self, sources: Ids, labels: Ids, budget: Budget) -> tuple[Ids, Ids, bool]:
-        """The edges with any of the labels, as (position in `sources`, target), and whether a pair may be repeated."""
-        sources = as_ids(sources)
-        count, mixed = _neighbours(*self.adjacency, sources, labels, NO_IDS, NO_IDS)
+    def neighbours(self, sources: Ids, labels: Ids, budget: Budget, only: Ids = NO_IDS) -> tuple[Ids, Ids, bool]:
+        """The edges with any of the sorted labels, as (position in `sources`, target), and whether a pair may repeat.
+
+        With `only`, just those that lead from `sources[i]` to `only[i]`.
+        """
+        question = *self.adjacency, as_ids(sources), labels, as_ids(only)
+        count, mixed = _neighbours(*question, NO_IDS, NO_IDS)
         budget.reserve(8 * count)
         rows, targets = np.empty(count, np.int32), np.empty(count, np.int32)
         if count:
-            _neighbours(*self.adjacency, sources, labels, rows, targets)
+            _neighbours(*question, rows, targets)
         return rows, targets, mixed
+
+    def degree(self, sources: Ids, labels: Ids) -> int:
+        """How many edges `neighbours` would give."""
+        return _neighbours(*self.adjacency, as_ids(sources), labels, NO_IDS, NO_IDS, NO_IDS)[0]
 
     def targets(self, source: int, label: int) -> list[int]:
         targets: list[int] = self.edges_from(np.array([source], np.int32), label)[2].tolist()
@@ -171,9 +179,17 @@ class EdgeIndex:
         if label not in self._sources:
             if predicate_of(label) not in self.counts:
                 return NO_IDS
-            sources = self.along(as_ids([label]))[:, 0]
-            self._sources[label] = sources[np.diff(sources, prepend=-1) > 0]
+            self._sources[label] = _without_repeats(self.along(as_ids([label]))[:, 0])
         return self._sources[label]
+
+    def sources_of_any(self, labels: Ids) -> Ids:
+        """The nodes that have an edge with any of these labels."""
+        if len(labels) == 1:
+            return self.sources(int(labels[0]))
+        if len(labels) > _FEW_LABELS:
+            return _without_repeats(self.along(labels)[:, 0])
+        nodes = np.concatenate([NO_IDS, *map(self.sources, labels.tolist())])
+        return nodes[group_rows([nodes], len(nodes))[1]]
 
     def derived(self, key: Hashable, make: Callable[[], _Table]) -> _Table:
         """A table about these edges that takes a pass over them to make. The last few are kept."""
@@ -224,6 +240,11 @@ class EdgeIndex:
         return index
 
 
+def _without_repeats(ordered: Ids) -> Ids:
+    distinct: Ids = ordered[np.diff(ordered, prepend=-1) > 0]
+    return distinct
+
+
 @inlined
 def row_bounds(offsets: Offsets, nodes: Ids, node: int) -> tuple[int, int]:
     """Where the node's edges start and stop. Any number may be asked for: most have none."""
@@ -265,21 +286,33 @@ def _runs(
 
 @loop_kernel
 def _neighbours(
-    offsets: Offsets, entries: NDArray[np.int64], nodes: Ids, sources: Ids, labels: Ids, rows: Ids, targets: Ids
+    offsets: Offsets,
+    entries: NDArray[np.int64],
+    nodes: Ids,
+    sources: Ids,
+    labels: Ids,
+    only: Ids,
+    rows: Ids,
+    targets: Ids,
 ) -> tuple[int, bool]:
     """Count the edges, and list them if `rows` has room. Also tells whether any source has more than one label."""
     count, mixed = 0, False
     for row in range(len(sources)):
         fetch_rows_ahead(offsets, entries, nodes, sources, row)
-        first, last = row_bounds(offsets, nodes, sources[row])
-        before = count
-        for place in range(len(labels)):
-            start = first_at_least(entries, first, last, labels[place] << 32)
-            stop = first_at_least(entries, start, last, labels[place] + 1 << 32)
+        start, last = row_bounds(offsets, nodes, sources[row])
+        before, place = count, 0
+        # Both the labels and the node's edges are sorted: each side skips ahead to the other's.
+        while start < last:
+            place = first_at_least(labels, place, len(labels), entries[np.uint64(start)] >> 32)
+            if place == len(labels):
+                break
+            low: int = (labels[place] << 32) + (only[row] if len(only) else 0)
+            start = first_at_least(entries, start, last, low)
+            stop = first_at_least(entries, start, last, low + (1 if len(only) else 1 << 32))
             mixed |= stop > start and count > before
             for position in range(start, stop if len(rows) else start):
                 rows[count + position - start], targets[count + position - start] = row, entries[position] & 0xFFFFFFFF
-            count += stop - start
+            count, start, place = count + stop - start, stop, place + 1
     return count, mixed
 
 

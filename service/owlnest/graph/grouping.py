@@ -64,6 +64,51 @@ def rows_by_group(groups: Ids, count: int) -> tuple[Offsets, Offsets]:
     return offsets[:-1], order
 
 
+@kernel
+def group_runs(heads: Ids, offsets: Offsets, values: Ids) -> tuple[Ids, Offsets]:
+    """`group_rows` for rows of any length. Row r is `heads[r]`, and then `values[offsets[r]:offsets[r + 1]]`."""
+    slots = _free_slots(len(heads))
+    groups, firsts = np.empty(len(heads), np.int32), np.empty(len(heads), np.int64)
+    count = 0
+    for row in range(len(heads)):
+        code = _mixed(np.uint64(0), heads[row])
+        for position in range(offsets[row], offsets[row + 1]):
+            code = _mixed(code, values[np.uint64(position)])
+        slot = np.int64(code & np.uint64(len(slots) - 1))
+        while slots[slot] >= 0 and not _same_run(heads, offsets, values, row, firsts[slots[slot]]):
+            slot = (slot + 1) & (len(slots) - 1)
+        if slots[slot] < 0:
+            slots[slot], firsts[count] = count, row
+            count += 1
+        groups[row] = slots[slot]
+    return groups, firsts[:count]
+
+
+@inlined
+def _same_run(heads: Ids, offsets: Offsets, values: Ids, one: int, other: int) -> bool:
+    start, size = offsets[one], offsets[one + 1] - offsets[one]
+    if heads[one] != heads[other] or size != offsets[other + 1] - offsets[other]:
+        return False
+    shared = 0
+    while shared < size and values[np.uint64(start + shared)] == values[np.uint64(offsets[other] + shared)]:
+        shared += 1
+    return bool(shared == size)
+
+
+@inlined
+def _mixed(code: np.uint64, value: int) -> np.uint64:
+    code = (code + np.uint64(value + 1)) * np.uint64(0x9E3779B97F4A7C15)
+    return code ^ code >> np.uint64(32)
+
+
+@kernel
+def _free_slots(count: int) -> Ids:
+    size = 2
+    while size < 2 * count:
+        size *= 2
+    return np.full(size, -1, np.int32)
+
+
 def _stacked(columns: Sequence[Ids], size: int) -> _Rows:
     rows = np.empty((size, len(columns)), np.int32)
     for place, column in enumerate(columns):
@@ -76,8 +121,7 @@ def _slot(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows, probe: int) -
     """The slot of the group that equals `probes[probe]`, or else a free one."""
     code = np.uint64(0)
     for column in range(rows.shape[1]):
-        code = (code + np.uint64(probes[probe, column] + 1)) * np.uint64(0x9E3779B97F4A7C15)
-        code ^= code >> np.uint64(32)
+        code = _mixed(code, probes[probe, column])
     slot = np.int64(code & np.uint64(len(slots) - 1))
     while slots[slot] >= 0:
         first, difference = firsts[slots[slot]], 0
@@ -91,10 +135,7 @@ def _slot(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows, probe: int) -
 
 @kernel
 def _group(rows: _Rows) -> tuple[Ids, Offsets, Ids]:
-    size = 2
-    while size < 2 * len(rows):
-        size *= 2
-    slots = np.full(size, -1, np.int32)
+    slots = _free_slots(len(rows))
     groups, firsts = np.empty(len(rows), np.int32), np.empty(len(rows), np.int64)
     count = 0
     for row in range(len(rows)):

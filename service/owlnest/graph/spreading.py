@@ -18,8 +18,16 @@ _SLICE = 20_000_000
 _HEAD, _WAITING, _POSITION, _SENDER = range(4)
 
 
+def pushes_at(edges: EdgeIndex, nodes: Ids, by_label: Ids) -> tuple[Offsets, Ids]:
+    """What each of the distinct nodes receives by the labels of its own edges alone, as (offsets, pushes)."""
+    starts, pushes = np.zeros(len(nodes) + 1, np.int64), np.empty(2 * len(edges), np.int32)
+    _pushes_at(*edges.adjacency, nodes, by_label, starts, pushes)
+    return starts, pushes
+
+
 def spread(
     edges: EdgeIndex,
+    labels: Mask,
     type_of: Ids,
     changed: Ids,
     push_over: Callable[[int, int], int],
@@ -28,6 +36,7 @@ def spread(
 ) -> None:
     """Update `type_of` in place, starting from the distinct nodes in `changed`, until no edge changes a type.
 
+    Only edges whose label is marked in `labels` count.
     `push_over(label, type)` numbers what a node of that type sends over such an edge, and `type_after(push, type)` is
     the type of a node that receives it. Each is called once per distinct pair. Only changed nodes are visited again.
     """
@@ -36,7 +45,7 @@ def spread(
     cursor = np.array([0, len(changed), -1, 0], np.int64)
     answers: dict[int, int] = {}
     memo = np.full((256, 2), _FREE, np.int64)
-    while (question := _spread(*edges.adjacency, type_of, queue, queued, cursor, memo)) != _DONE:
+    while (question := _spread(*edges.adjacency, labels, type_of, queue, queued, cursor, memo)) != _DONE:
         budget.check()
         if question == _PAUSED:
             continue
@@ -47,6 +56,30 @@ def spread(
             memo, fresh = np.full((4 * len(memo), 2), _FREE, np.int64), list(answers)
         for known in fresh:
             _remember(memo, known, answers[known])
+
+
+@loop_kernel
+def _pushes_at(
+    offsets: Offsets,
+    entries: NDArray[np.int64],
+    nodes: Ids,
+    receivers: Ids,
+    by_label: Ids,
+    starts: Offsets,
+    pushes: Ids,
+) -> None:
+    count = 0
+    for row in range(len(receivers)):
+        position, stop = row_bounds(offsets, nodes, receivers[row])
+        last = NO_PUSH
+        while position < stop:
+            label = entries[np.uint64(position)] >> 32
+            push = by_label[np.uint64(label)]
+            if push != NO_PUSH and push != last:
+                pushes[np.uint64(count)] = last = push
+                count += 1
+            position = first_at_least(entries, position + 1, stop, label + 1 << 32)
+        starts[row + 1] = count
 
 
 @inlined
@@ -77,6 +110,7 @@ def _spread(
     offsets: Offsets,
     entries: NDArray[np.int64],
     nodes: Ids,
+    labels: Mask,
     type_of: Ids,
     queue: Ids,
     queued: Mask,
@@ -106,7 +140,7 @@ def _spread(
             entry = entries[np.uint64(position)]
             if entry >> 32 != label:
                 label = entry >> 32
-                push = memo[_slot(memo, label << 31 | type_of[sender]), 1]
+                push = memo[_slot(memo, label << 31 | type_of[sender]), 1] if labels[np.uint64(label)] else NO_PUSH
             if push == _FREE:
                 status = label << 31 | type_of[sender]
                 break

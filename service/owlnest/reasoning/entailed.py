@@ -11,6 +11,7 @@ Ordinary properties are their role automata. Three sorts of edge are in no index
 import threading
 from enum import Flag, auto
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -82,10 +83,11 @@ class Entailed:
     def classes_by_type(self) -> EdgeIndex:
         """Triples (type, 0, class) for the types of named nodes."""
         model = self.model
-        rows = [
-            (number, 0, model.names.of_one(cls)) for number in model.named_types for cls in model.named_classes(number)
-        ]
-        return EdgeIndex.of(as_ids(rows).reshape(-1, 3))
+        classes = [model.named_classes(number) for number in model.named_types]
+        types = np.repeat(model.named_types, list(map(len, classes)))
+        return EdgeIndex.of(
+            _triples(as_ids(types), 0, model.names.of(np.fromiter(chain.from_iterable(classes), np.int32)))
+        )
 
     @cached_property
     def unnamed_classes(self) -> list[int]:

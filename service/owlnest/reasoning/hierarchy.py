@@ -7,12 +7,14 @@ that holds between an object and a child that it has by that property alone.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from owlnest.automata.nfa import Automaton, Builder, InClass
 from owlnest.graph.arrays import Ids, Mask, as_ids, looked_up
 from owlnest.graph.edges import EdgeIndex, Triples, forward, inverse, is_inverse, predicate_of
+from owlnest.graph.grouping import rows_among
 from owlnest.graph.terms import IRI
 from owlnest.graph.vocabulary import OWL, RDFS
 from owlnest.limits import Budget
@@ -69,7 +71,7 @@ class Hierarchy:
         if self._classification is None:
             model = self._model
             above, exact = self._order(model, budget)
-            triples = as_ids(list(_rows(above, *self.predicates))).reshape(-1, 3)
+            triples = _triples(above, *self.predicates)
             triples[:, 0], triples[:, 2] = model.names.of(triples[:, 0]), model.names.of(triples[:, 2])
             labels = [label for name in self.predicates for label in model.labels(forward(name))]
             asserted = model.edges.with_predicates(as_ids(labels) >> 1)
@@ -165,9 +167,10 @@ def _iris(model: Model, terms: Set[int]) -> frozenset[int]:
     return frozenset(ids[model.terms.kinds(ids) == IRI].tolist())
 
 
-def _rows(above: _Above, inclusion: int, equivalence: int) -> Iterator[tuple[int, int, int]]:
-    for sub, supers in above.items():
-        for sup in supers:
-            yield sub, inclusion, sup
-            if sup not in above or sub in above[sup]:  # owl:Nothing is below every class.
-                yield from ((sub, equivalence, sup), (sup, equivalence, sub))
+def _triples(above: _Above, inclusion: int, equivalence: int) -> Triples:
+    subs = as_ids(list(above)).repeat(as_ids([len(supers) for supers in above.values()]))
+    pairs = np.column_stack([subs, np.fromiter(chain.from_iterable(above.values()), np.int32)])
+    # owl:Nothing has no entry of its own, and is below every class.
+    mutual = pairs[rows_among(pairs, pairs[:, ::-1]) | ~np.isin(pairs[:, 1], list(above))]
+    stated = (pairs, inclusion), (mutual, equivalence), (mutual[:, ::-1], equivalence)
+    return np.concatenate([np.insert(ends, 1, predicate, axis=1) for ends, predicate in stated])

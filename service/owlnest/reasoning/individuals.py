@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from owlnest.graph import terms as term_kinds
-from owlnest.graph.arrays import NO_IDS, Ids, as_ids, padded
-from owlnest.graph.edges import EdgeIndex, predicate_of
-from owlnest.graph.grouping import group_rows, rows_by_group
-from owlnest.graph.spreading import NO_PUSH, spread
+from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets, as_ids, padded
+from owlnest.graph.edges import EdgeIndex, forward, inverse, predicate_of
+from owlnest.graph.grouping import group_rows, group_runs
+from owlnest.graph.spreading import NO_PUSH, pushes_at, spread
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, RDF, XSD, is_standard
 from owlnest.limits import Budget
-from owlnest.ontology.rules import BOTTOM, LITERAL, OBSCURE, SETTLED, THING
+from owlnest.ontology.rules import BOTTOM, LITERAL, OBSCURE, SETTLED, THING, TOP
 from owlnest.ontology.values import FAMILIES, value_of
 from owlnest.reasoning.type_graph import PLAIN, TypeGraph
 
@@ -39,27 +39,25 @@ class Typing:
         self._changed: list[Ids] = []
         self._pushes = {_Push(frozenset()): NO_PUSH}
         self._push_list = list(self._pushes)
+        self._linking: dict[int, bool] = {}
         fresh = np.arange(len(known), len(terms), dtype=np.int32)
         self._type_literals(fresh[terms.kinds(fresh) == term_kinds.LITERAL])
 
     def assert_classes(self, nodes: Ids, classes: Ids) -> None:
         """Apply the facts `nodes[i] rdf:type classes[i]`."""
-        groups, firsts = group_rows([classes], len(classes))
-        offsets, order = rows_by_group(groups, len(firsts))
-        for group, (cls, name) in enumerate(
-            zip(classes[firsts].tolist(), self.terms.text_list(classes[firsts]), strict=True)
-        ):
-            told = {cls, *([THING] if is_about_individuals(name) else []), *([BOTTOM] if name == OWL.Nothing else [])}
-            self.tell(nodes[order[offsets[group] : offsets[group + 1]]], told)
+        distinct, firsts = group_rows([classes], len(classes))
+        told = [
+            self._number(_Push(frozenset({cls, *_implied_by(name)})))
+            for cls, name in zip(classes[firsts].tolist(), self.terms.text_list(classes[firsts]), strict=True)
+        ]
+        order = np.argsort(nodes, kind="stable")
+        starts = np.flatnonzero(np.diff(nodes[order], prepend=-1))
+        self._receive(nodes[order[starts]], np.append(starts, len(nodes)), as_ids(told)[distinct[order]])
 
     def tell(self, nodes: Ids, classes: Set[int]) -> None:
         """Put all the nodes in the classes."""
-        self.budget.check()
-        before = self.type_of[nodes]
-        groups, firsts = group_rows([before], len(nodes))
-        after = as_ids([self._extended(old, classes) for old in before[firsts].tolist()])[groups]
-        self.type_of[nodes] = after
-        self.revisit(nodes[after != before])
+        push = self._number(_Push(frozenset(classes)))
+        self._receive(nodes, np.arange(len(nodes) + 1), np.full(len(nodes), push, np.int32))
 
     def revisit(self, nodes: Ids) -> None:
         """Have the next `spread` look at these nodes' edges."""
@@ -67,19 +65,54 @@ class Typing:
 
     def spread(self, edges: EdgeIndex) -> None:
         """Push classes along the edges, from the nodes that changed, to a fixpoint."""
-        changed = np.zeros(len(self.type_of), np.bool_)
+        marked = np.zeros(len(self.type_of), np.bool_)
         for nodes in self._changed:
-            changed[nodes] = True
+            marked[nodes] = True
+        changed, (from_anyone, telling) = as_ids(np.flatnonzero(marked)), self._by_label(edges)
+        self._receive(changed, *pushes_at(edges, changed, from_anyone))
         self._changed = []
-        spread(edges, self.type_of, as_ids(np.flatnonzero(changed)), self._push_over, self._type_after, self.budget)
+        if telling.any():
+            spread(edges, telling, self.type_of, changed, self._push_over, self._type_after, self.budget)
+
+    def _receive(self, nodes: Ids, offsets: Offsets, pushes: Ids) -> None:
+        """Apply `pushes[offsets[i]:offsets[i + 1]]` to node i, all at once: no type is made for the steps between."""
+        before = self.type_of[nodes]
+        groups, firsts = group_runs(before, offsets, pushes)
+        types = []
+        for old, start, stop in zip(
+            *(each.tolist() for each in (before[firsts], offsets[firsts], offsets[firsts + 1])), strict=True
+        ):
+            self.budget.check()
+            received = (self._push_list[push].classes for push in pushes[start:stop].tolist())
+            types.append(self._extended(old, frozenset[int]().union(*received)))
+        self.type_of[nodes] = after = as_ids(types)[groups]
+        self.revisit(nodes[after != before])
+
+    def _by_label(self, edges: EdgeIndex) -> tuple[Ids, Mask]:
+        """For each label: what a node with such an edge gets from any neighbour, and whether it may itself say more."""
+        size = forward(max(edges.counts, default=-1) + 1)
+        from_anyone, telling = np.zeros(size, np.int32), np.zeros(size, np.bool_)
+        for predicate in edges.counts:
+            for label in (forward(predicate), inverse(forward(predicate))):
+                from_anyone[inverse(label)] = self._number(_Push(self._pushed(label, {TOP})))
+                telling[label] = self.types.rules.depend_on_sender(self._tbox.roles.supers(label))
+        return from_anyone, telling
+
+    def _pushed(self, label: int, classes: Set[int]) -> frozenset[int]:
+        pushed = self.types.rules.pushed(classes, self._tbox.roles.supers(label))
+        return frozenset({*pushed, THING} if pushed or self._links_individuals(predicate_of(label)) else ())
+
+    def _links_individuals(self, predicate: int) -> bool:
+        if predicate not in self._linking:
+            name = self.terms.text(predicate)
+            self._linking[predicate] = (
+                is_about_individuals(name) and name not in self._tbox.ontology.annotation_properties
+            )
+        return self._linking[predicate]
 
     def _push_over(self, label: int, sender: int) -> int:
         types = self.types
         classes, roles = types.classes[sender], self._tbox.roles.supers(label)
-        pushed = types.rules.pushed(classes, roles)
-        predicate = self.terms.text(predicate_of(label))
-        if pushed or (is_about_individuals(predicate) and predicate not in self._tbox.ontology.annotation_properties):
-            pushed.add(THING)
         # The sender allows one r-neighbour in B and has such a child: a named one is that child.
         conditional = frozenset(
             (rule.filler, types.classes[child])
@@ -88,7 +121,9 @@ class Typing:
             for child_roles, child in types.edges[sender]
             if rule.role in child_roles and rule.filler in types.classes[child]
         )
-        push = _Push(frozenset(pushed), conditional)
+        return self._number(_Push(self._pushed(label, classes), conditional))
+
+    def _number(self, push: _Push) -> int:
         if push not in self._pushes:
             self._pushes[push] = len(self._push_list)
             self._push_list.append(push)
@@ -135,6 +170,11 @@ class Typing:
         value = value_of(text)
         classes = {OBSCURE} if value is None else {SETTLED, *self._tbox.data_ranges.classes_of(value)}
         return self.types.type_of({LITERAL, *classes}, self.budget)
+
+
+def _implied_by(name: str) -> set[int]:
+    """What else holds of the members of the class with this name."""
+    return {THING, BOTTOM} if name == OWL.Nothing else {THING} if is_about_individuals(name) else set()
 
 
 def is_about_individuals(name: str) -> bool:

@@ -46,6 +46,16 @@ class RuleIndex:
         by_premise = self._pushes[roles]
         return set().union(*(by_premise[premise] for premise in by_premise.keys() & classes))
 
+    def depend_on_sender(self, roles: frozenset[int]) -> bool:
+        """Whether what an object says over such an edge may depend on its classes. Domains and ranges do not."""
+        return not self._telling_roles.isdisjoint(roles)
+
+    @cached_property
+    def _telling_roles(self) -> frozenset[int]:
+        universals = (rule for rules in self._universals.values() for rule in rules if rule.premise != nf.TOP)
+        limits = (rule for rules in self.at_most_one.values() for rule in rules)
+        return frozenset({rule.role for rule in universals} | {rule.role for rule in limits})
+
     def are_disjoint(self, roles: frozenset[int]) -> bool:
         """Whether no edge can have all these roles."""
         return any(not self._rival_roles[role].isdisjoint(roles) for role in self._rival_roles.keys() & roles)

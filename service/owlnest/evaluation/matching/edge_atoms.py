@@ -1,5 +1,6 @@
 """Atoms that are answered from the edge index."""
 
+import sys
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -22,21 +23,18 @@ class Edge(Atom):
     def __init__(self, edges: EdgeIndex, source: Variable, labels: Sequence[int], target: Variable) -> None:
         self.variables = source, target
         self._edges = edges
-        self._labels = as_ids([label for label in labels if predicate_of(label) in edges.counts])
-        self._inverses = self._labels ^ 1
+        self._labels = as_ids(sorted(label for label in labels if predicate_of(label) in edges.counts))
+        self._inverses = np.sort(self._labels ^ 1)
 
     def extend(self, table: Table, context: Context) -> Table:
         source, target = self.variables
         if source in table.columns and target in table.columns:
-            connected = np.zeros(table.size, np.bool_)
-            for label in self._labels.tolist():
-                connected |= self._edges.connects(table.columns[source], label, table.columns[target])
-            return table.where(connected)
+            return table.take(self._follow(table.columns[source], self._labels, context, table.columns[target])[0])
         if source in table.columns or target in table.columns:
             start, labels, end = self._direction(table)
             rows, reached = self._follow(table.columns[start], labels, context)
             return extended(table, rows, [(end, reached)], context.budget)
-        sources = _sources(self._edges, self._labels.tolist())
+        sources = self._edges.sources_of_any(self._labels)
         rows, targets = self._follow(sources, self._labels, context)
         return crossed(table, [(source, sources[rows]), (target, targets)], context.budget)
 
@@ -44,18 +42,17 @@ class Edge(Atom):
         if sample.columns.keys().isdisjoint(self.variables):
             return sum(self._edges.counts[predicate_of(label)] for label in self._labels.tolist())
         start, labels, _ = self._direction(sample)
-        runs = (self._edges.runs(sample.columns[start], label) for label in labels.tolist())
-        return sum(int((stops - starts).sum()) for starts, stops in runs) / sample.size
+        return self._edges.degree(sample.columns[start], labels) / sample.size
 
     def candidates(self, context: Context) -> tuple[Variable, Ids]:
-        return self.variables[0], _sources(self._edges, self._labels.tolist())
+        return self.variables[0], self._edges.sources_of_any(self._labels)
 
     def _direction(self, table: Table) -> tuple[Variable, Ids, Variable]:
         source, target = self.variables
         return (source, self._labels, target) if source in table.columns else (target, self._inverses, source)
 
-    def _follow(self, nodes: Ids, labels: Ids, context: Context) -> tuple[Ids, Ids]:
-        rows, targets, mixed = self._edges.neighbours(nodes, labels, context.budget)
+    def _follow(self, nodes: Ids, labels: Ids, context: Context, only: Ids = NO_IDS) -> tuple[Ids, Ids]:
+        rows, targets, mixed = self._edges.neighbours(nodes, labels, context.budget, only)
         if mixed:
             firsts = group_rows([rows, targets], len(rows))[1]
             return rows[firsts], targets[firsts]
@@ -111,7 +108,7 @@ class HasEdge(Atom):
         return sum(len(self._edges.sources(label)) for label in self._labels)
 
     def _nodes(self) -> Ids:
-        return self._edges.nodes if self._labels is None else _sources(self._edges, self._labels)
+        return self._edges.nodes if self._labels is None else self._edges.sources_of_any(as_ids(self._labels))
 
 
 class AnyEdge(Atom):
@@ -136,16 +133,20 @@ class AnyEdge(Atom):
         self._skipped = as_ids([*entailed, *excluded])
 
     def extend(self, table: Table, context: Context) -> Table:
+        return self.first_rows(table, context, sys.maxsize)
+
+    def first_rows(self, table: Table, context: Context, count: int) -> Table:
         predicate = self.variables[1]
         asked = set(table.columns[predicate].tolist()) if predicate in table.columns else None
         parts = [self._asserted(table, asked, context)]
+        size = parts[0].size
         for number, atom in self._entailed.items():
             name = self._names.of_one(number)
-            if asked is None or name in asked:
+            if size < count and (asked is None or name in asked):
                 rows = table if asked is None else table.where(table.columns[predicate] == name)
                 rows = rows.with_column(predicate, np.full(rows.size, name, np.int32))
-                parts.append(atom.extend(rows, context))
-                reserve_rows(context.budget, sum(part.size for part in parts), len(table.columns) + 3)
+                parts.append(atom.first_rows(rows, context, count))
+                reserve_rows(context.budget, size := size + parts[-1].size, len(table.columns) + 3)
         return concatenate(parts, context.budget)
 
     def fan_out(self, sample: Table, context: Context) -> float:
@@ -186,10 +187,3 @@ class AnyEdge(Atom):
 
     def _wanted(self, predicates: Ids) -> Mask:
         return ~np.isin(predicates, self._skipped)
-
-
-def _sources(edges: EdgeIndex, labels: Sequence[int]) -> Ids:
-    if len(labels) == 1:
-        return edges.sources(labels[0])
-    nodes = np.concatenate([NO_IDS, *map(edges.sources, labels)])
-    return nodes[group_rows([nodes], len(nodes))[1]]

@@ -76,7 +76,7 @@ class Reaches(Atom):
         start, end = self.variables[side], self.variables[1 - side]
         if pairs.size <= 2 * len(starts):
             rows, _ = context.searcher.targets(self._walks[side], pairs.columns[start], pairs.columns[end])
-            linked = pairs.take(rows.astype(np.int64))
+            linked = pairs.take(rows)
         else:
             rows, targets = context.searcher.targets(self._walks[side], starts)
             linked = Table({start: starts[rows], end: targets}, len(rows))
