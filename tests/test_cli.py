@@ -214,3 +214,10 @@ def test_progress_shows_only_for_a_slow_load_on_a_terminal(owlnest, monkeypatch,
     monkeypatch.setattr(sys.stderr, "isatty", lambda: on_terminal)
     monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0 if slow else 3600)
     assert ("doctors.ttl" in owlnest("check", "doctors.ttl")[2]) == (on_terminal and slow)
+
+
+def test_a_closed_standard_output_is_named_as_the_cause(owlnest, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        status, _, errors = owlnest("check", "doctors.ttl")
+    assert (status, errors) == (2, "error: Standard output is closed. Send it to a file or a pipe.\n")

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import time
 
 import pytest
@@ -25,3 +27,15 @@ def test_an_error_on_another_thread_reaches_the_caller():
 @pytest.mark.parametrize("count", [0, 1, 7])
 def test_shares_cover_the_range_once(count):
     assert [number for share in shares(count, worth_it=True) for number in range(*share)] == list(range(count))
+
+
+def test_a_thread_that_outlives_the_main_one_still_gets_its_work_done():
+    program = """if True:
+        import threading
+        from owlnest.graph.cores import Conveyor, side_by_side
+        def late():
+            threading.main_thread().join()
+            print(*Conveyor(abs).over([-1, -2]), *side_by_side(abs, [-3, -4]))
+        threading.Thread(target=late).start()
+    """
+    assert subprocess.check_output([sys.executable, "-c", program], text=True, timeout=60) == "1 2 3 4\n"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from owlnest.graph.arrays import as_ids, offsets_of
-from owlnest.graph.grouping import group_runs, refine_groups
+from owlnest.graph.grouping import find_rows, group_runs, refine_groups
 
 
 @pytest.mark.parametrize("column", [np.array([0, 1, 0, 0], np.bool_), as_ids([0, 255, 0, 0]), as_ids([0, 256, 0, 0])])
@@ -19,3 +19,12 @@ def test_rows_of_any_length_are_grouped_by_head_and_values():
     offsets, values = offsets_of(np.array(list(map(len, runs)))), as_ids([value for run in runs for value in run])
     groups, firsts = group_runs(heads, offsets, values)
     assert groups.tolist() == firsts.tolist() * 2 == list(range(len(rows))) * 2
+
+
+@pytest.mark.parametrize("size", [1, 100_000])
+def test_rows_are_numbered_as_they_first_appear_and_are_found_again(size):
+    keys, probes = as_ids(np.random.default_rng(0).integers(-1, 300, (2, size, 2)))
+    numbers = {row: number for number, row in enumerate(dict.fromkeys(map(tuple, keys.tolist())))}
+    groups, found = find_rows(list(keys.T), size, list(probes.T), size)
+    assert groups.tolist() == [numbers[tuple(row)] for row in keys.tolist()]
+    assert found.tolist() == [numbers.get(tuple(row), -1) for row in probes.tolist()]

@@ -26,13 +26,16 @@ _PREFIXES = """
 _ONTOLOGY = """
     :A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :A ] , [ owl:onProperty :q ; owl:allValuesFrom :A ] .
     :p rdfs:domain :B . :q rdfs:subPropertyOf :p . :r a owl:TransitiveProperty . :f a owl:FunctionalProperty .
-    :a a :A ; :q :b ; :r :b ; :f :c , :d ; :n 1 , 2.5 , "x" . :b :q :c ; :r :c ; :n 2 .
+    :a a :A ; :q :b ; :r :b ; :f :c , :d ; :n 1 , 2.5 , "x" . :b :q :c ; :r :c ; :n 2 , 2 .
 """
+# A search must be large to be given to the kernels for loops and cycles.
+_RING = "".join(f":m{number} :next :m{(number + 1) % 200} . " for number in range(200))
 _FACTS = "<http://example.org/c> <http://example.org/q> <http://example.org/e> .\n"
 _QUERIES = (
     "SELECT * { ?s ?p ?o } LIMIT 5",
     "SELECT * { ?x a :A ; :q ?y . ?y :r ?z }",
     "SELECT ?y { :a :p+ ?y }",
+    "SELECT * { ?x :next+ ?y }",
     "SELECT DISTINCT ?x ?y { ?x (:p/[ :p/[a :A] ])* ?y }",
     "SELECT ?x { ?x :p ?y . ?y :p ?z . ?y a :B . ?z ^:p ?y ; a :A }",
     "SELECT * { { ?x !:q ?y } UNION { ?x :q/:q ?y } MINUS { ?x :n 2 } FILTER NOT EXISTS { ?y :f ?x } }",
@@ -43,7 +46,7 @@ _QUERIES = (
 def warm_up() -> None:
     """Values come last, by when a second compiler will have left their kernels on disk."""
     budget = Budget.untimed()
-    snapshot = Snapshot(Dataset.of([read_text(_PREFIXES + _ONTOLOGY)]), budget=budget)
+    snapshot = Snapshot(Dataset.of([read_text(_PREFIXES + _ONTOLOGY + _RING)]), budget=budget)
     snapshot = snapshot.changed(snapshot.dataset.addition([read_text(_FACTS, "application/n-triples")]), budget)
     snapshot.changed(snapshot.change_for("DELETE WHERE { :a :n ?n }", budget=budget), budget)
     for query in _QUERIES:

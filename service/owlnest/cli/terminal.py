@@ -6,6 +6,9 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
+
+from owlnest.errors import OwlnestError
 
 # Control characters, line and paragraph separators, and those that reorder the text around them.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -20,12 +23,12 @@ def inert(text: str, keep: str = "") -> str:
 
 def show(lines: Iterable[str]) -> None:
     """Lines for standard output, in whatever its encoding can spell."""
-    _put("".join(f"{inert(line)}\n" for line in lines).encode(sys.stdout.encoding, "backslashreplace"))
+    _put("".join(f"{inert(line)}\n" for line in lines).encode(_output().encoding, "backslashreplace"))
 
 
 def show_document(document: bytes) -> None:
     """UTF-8 for standard output: byte for byte, unless a terminal is there."""
-    _put(inert(document.decode().replace("\r\n", "\n"), keep="\t\n").encode() if sys.stdout.isatty() else document)
+    _put(inert(document.decode().replace("\r\n", "\n"), keep="\t\n").encode() if _output().isatty() else document)
 
 
 def say(line: str) -> None:
@@ -56,6 +59,12 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
     finally:
         if bars.live.is_started:
             bars.stop()
+
+
+def _output() -> TextIO:
+    if sys.stdout is None:
+        raise OwlnestError("Standard output is closed. Send it to a file or a pipe.")
+    return sys.stdout
 
 
 def _put(text: bytes) -> None:

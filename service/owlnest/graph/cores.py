@@ -6,8 +6,8 @@ Threads are started for each piece of work. A shared pool would let one request 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Generic, TypeVar
 
@@ -19,13 +19,22 @@ _MOST_CORES = 4
 CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, _MOST_CORES)
 
 
+def started(pool: ThreadPoolExecutor, work: Callable[[], _Outcome]) -> Callable[[], _Outcome]:
+    """What to call for the outcome. If no thread is to be had, as once the main one has ended, that does the work."""
+    try:
+        return pool.submit(work).result
+    except RuntimeError:
+        pool.shutdown()  # The job may be in its queue all the same, and must not run twice at once.
+        return work
+
+
 def side_by_side(work: Callable[[_Item], _Outcome], items: Sequence[_Item]) -> list[_Outcome]:
     """The outcome for each item, all worked out at once. The first is the caller's own job."""
     if len(items) == 1:
         return [work(items[0])]
     with ThreadPoolExecutor(len(items) - 1) as pool:
-        others = pool.map(work, items[1:])
-        return [work(items[0]), *others]
+        others = [started(pool, partial(work, item)) for item in items[1:]]
+        return [work(items[0]), *(outcome() for outcome in others)]
 
 
 def shares(count: int, *, worth_it: bool) -> list[tuple[int, int]]:
@@ -39,7 +48,7 @@ class Conveyor(Generic[_Item, _Outcome]):
 
     def __init__(self, work: Callable[[_Item], _Outcome]) -> None:
         self._work = work
-        self._under_way: deque[Future[_Outcome]] = deque()
+        self._under_way: deque[Callable[[], _Outcome]] = deque()
 
     @cached_property
     def _pool(self) -> ThreadPoolExecutor:
@@ -48,12 +57,12 @@ class Conveyor(Generic[_Item, _Outcome]):
 
     def put(self, item: _Item) -> list[_Outcome]:
         """Start on the item. If enough are under way, wait for the oldest."""
-        self._under_way.append(self._pool.submit(self._work, item))
-        return [self._under_way.popleft().result()] if len(self._under_way) > 2 * CORES else []
+        self._under_way.append(started(self._pool, partial(self._work, item)))
+        return [self._under_way.popleft()()] if len(self._under_way) > 2 * CORES else []
 
     def rest(self) -> Iterator[_Outcome]:
         while self._under_way:
-            yield self._under_way.popleft().result()
+            yield self._under_way.popleft()()
 
     def over(self, items: Iterable[_Item]) -> Iterator[_Outcome]:
         for item in items:

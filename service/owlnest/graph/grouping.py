@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import Bytes, Ids, Mask, Offsets, as_ids, inlined, kernel
+from owlnest.graph.arrays import Bytes, Ids, Mask, Offsets, as_ids, inlined, kernel, prefetch
 
 _Rows = NDArray[np.int32]
+
+_AHEAD = 8
+_CACHED_SLOTS = 1 << 16
 
 
 def group_rows(columns: Sequence[Ids], size: int) -> tuple[Ids, Offsets]:
@@ -27,8 +30,8 @@ def refine_groups(groups: Ids, column: Ids | Mask) -> tuple[Ids, Offsets]:
 def find_rows(keys: Sequence[Ids], key_count: int, probes: Sequence[Ids], probe_count: int) -> tuple[Ids, Ids]:
     """The group of each row of `keys`, as in `group_rows`, and that of each row of `probes`, or -1 if it has none."""
     rows = _stacked(keys, key_count)
-    groups, firsts, slots = _group(rows)
-    return groups, _probe(rows, firsts, slots, _stacked(probes, probe_count))
+    groups, _, slots = _group(rows)
+    return groups, _probe(rows, groups, slots, _stacked(probes, probe_count))
 
 
 def distinct_rows(rows: _Rows) -> _Rows:
@@ -117,42 +120,56 @@ def _stacked(columns: Sequence[Ids], size: int) -> _Rows:
 
 
 @inlined
-def _slot(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows, probe: int) -> int:
-    """The slot of the group that equals `probes[probe]`, or else a free one."""
+def _home(rows: _Rows, row: int, slots: Ids) -> np.uint64:
+    """Where the search for the row begins."""
     code = np.uint64(0)
     for column in range(rows.shape[1]):
-        code = _mixed(code, probes[probe, column])
-    slot = np.int64(code & np.uint64(len(slots) - 1))
+        code = _mixed(code, rows[np.uint64(row), column])
+    return code & np.uint64(len(slots) - 1)
+
+
+@inlined
+def _slot(rows: _Rows, slots: Ids, probes: _Rows, probe: int) -> np.uint64:
+    """The slot of the row that equals `probes[probe]`, or else a free one. Later probes are fetched meanwhile."""
+    if len(slots) > _CACHED_SLOTS and probe + 2 * _AHEAD < len(probes):
+        prefetch(slots, _home(probes, probe + 2 * _AHEAD, slots))
+        prefetch(rows, slots[_home(probes, probe + _AHEAD, slots)] * rows.shape[1])
+    slot = _home(probes, probe, slots)
     while slots[slot] >= 0:
-        first, difference = firsts[slots[slot]], 0
+        first, difference = np.uint64(slots[slot]), 0
         for column in range(rows.shape[1]):
-            difference |= rows[first, column] ^ probes[probe, column]
+            difference |= rows[first, column] ^ probes[np.uint64(probe), column]
         if not difference:
             break
-        slot = (slot + 1) & (len(slots) - 1)
-    return int(slot)
+        slot = (slot + np.uint64(1)) & np.uint64(len(slots) - 1)
+    return slot
 
 
 @kernel
 def _group(rows: _Rows) -> tuple[Ids, Offsets, Ids]:
+    """Also returns the hash table, which holds the first row of each group."""
     slots = _free_slots(len(rows))
     groups, firsts = np.empty(len(rows), np.int32), np.empty(len(rows), np.int64)
     count = 0
     for row in range(len(rows)):
-        slot = _slot(rows, firsts, slots, rows, row)
+        slot = _slot(rows, slots, rows, row)
         if slots[slot] < 0:
-            slots[slot], firsts[count] = count, row
+            slots[slot], firsts[count], groups[row] = row, row, count
             count += 1
-        groups[row] = slots[slot]
+        else:
+            groups[row] = groups[np.uint64(slots[slot])]
     return groups, firsts[:count], slots
 
 
 @kernel
-def _probe(rows: _Rows, firsts: Offsets, slots: Ids, probes: _Rows) -> Ids:
-    groups = np.empty(len(probes), np.int32)
+def _probe(rows: _Rows, groups: Ids, slots: Ids, probes: _Rows) -> Ids:
+    found = np.empty(len(probes), np.int32)
     for probe in range(len(probes)):
-        groups[probe] = slots[_slot(rows, firsts, slots, probes, probe)]
-    return groups
+        found[probe] = slots[_slot(rows, slots, probes, probe)]
+    for probe in range(len(probes)):  # Apart from the search, these loads do not wait for each other.
+        if found[probe] >= 0:
+            found[probe] = groups[found[probe]]
+    return found
 
 
 @kernel

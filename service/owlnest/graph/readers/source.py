@@ -13,6 +13,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from owlnest.errors import DocumentError
+from owlnest.graph.cores import started
 from owlnest.graph.spans import count_lines
 
 _BLOCK_BYTES = 1 << 20
@@ -139,7 +140,7 @@ def _transcoded(blocks: Iterable[bytes], encoding: str) -> Generator[bytes]:
 def _read_ahead(blocks: Iterator[bytes]) -> Generator[bytes]:
     """The same blocks, each read and unzipped on another core while the caller works on the one before."""
     with ThreadPoolExecutor(1, "read-ahead") as reader:
-        coming = reader.submit(next, blocks, None)
-        while (block := coming.result()) is not None:
-            coming = reader.submit(next, blocks, None)
+        coming = started(reader, lambda: next(blocks, None))
+        while (block := coming()) is not None:
+            coming = started(reader, lambda: next(blocks, None))
             yield block
