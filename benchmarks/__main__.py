@@ -10,7 +10,8 @@ from benchmarks.workloads import UnavailableError
 
 _ALL: list[Callable[[], Iterator[Row]]] = [
     *(lubm.loading, lubm.queries, lubm.owlrl, lubm.whole_process),
-    *(paths.large_results, paths.virtuoso, paths.floor, paths.nested_tests, paths.long_chain, paths.ontologies),
+    *(paths.large_results, paths.virtuoso, paths.floor, paths.nested_tests),
+    *(paths.larger_genealogy, paths.long_chain, paths.ontologies),
     *(service.small_queries, service.small_queries_on_virtuoso, service.storage),
     *(lubm.growth, lubm.hundred_million),
 ]

@@ -108,6 +108,11 @@ def nested_tests() -> Iterator[Row]:
     yield Row(f"3,000,000 people, q2 ({len(large.query(query)):,} rows)", seconds(partial(answers, large, query)))
 
 
+def larger_genealogy() -> Iterator[Row]:
+    times = in_turns(*(partial(KnowledgeBase.load, ACADEMIA, genealogy(people)) for people in (3_000_000, 300_000)))
+    yield Row("3,000,000 people, load and reason", times[0], "300,000 people", times[1], 12, peer=False)
+
+
 def long_chain() -> Iterator[Row]:
     def propagate(edges: int) -> None:
         marked = KnowledgeBase.load(chain_ontology(), chain(edges)).query("SELECT * { ?x a :Marked }")

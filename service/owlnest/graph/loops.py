@@ -20,7 +20,7 @@ _STAYS, _LEAVES, _ENDS, _GOES_ON = 1, 2, 4, 8
 _NO_LINK = -1
 _AHEAD = 8
 _ROOM = 1 << 19
-_SLICE = 50_000_000
+_SLICE = 20_000_000
 
 
 class Alike(NamedTuple):
@@ -67,10 +67,9 @@ class Loop:
         """Every target of each source, as (position in `sources`, target)."""
         size = self.edges.node_limit
         visited, queue = np.zeros(size, np.bool_), np.empty(size + 1, np.int32)
-        counts, parts, done = np.empty(len(sources), np.int32), [], 0
+        found, counts = np.empty(size + _ROOM, np.int32), np.empty(len(sources), np.int32)
+        table, parts, done = (self.links, self.rules, self.kinds), [], 0
         while done < len(sources):
-            found = np.empty(size + _ROOM, np.int32)
-            table = self.links, self.rules, self.kinds
             searched, count = _reach(*table, as_ids(sources[done:]), visited, queue, found, counts[done:])
             tally.add(count)
             parts.append(found[:count].copy())

@@ -178,11 +178,8 @@ class Terms:
 
     def kinds(self, ids: Ids) -> Bytes:
         """IRI, BLANK or LITERAL for each term, and 0 for NO_TERM."""
-        kinds = np.zeros(len(ids), np.uint8)
-        own = ids >= self._first
-        kinds[own] = self._data[self._offsets[ids[own] - self._first]]
-        if self._below is not None:
-            kinds[~own] = self._below.kinds(ids[~own])
+        kinds = np.zeros(len(ids), np.uint8) if self._below is None else self._below.kinds(ids)
+        _read_kinds(self._data, self._offsets[: self._count], self._first, as_ids(ids), kinds)
         return kinds
 
 
@@ -327,6 +324,14 @@ def _copy_lines(
         holder, stop = data if ids[row] >= first else below_data, starts[row + 1] - 1
         copy_bytes(holder, places[row], lines, starts[row], stop - starts[row])
         lines[stop] = NEWLINE
+
+
+@loop_kernel
+def _read_kinds(data: Bytes, starts: Offsets, first: int, ids: Ids, kinds: Bytes) -> None:
+    """Fill in the first byte of those terms that this dictionary itself holds."""
+    for row in range(len(ids)):
+        if first <= ids[row] < first + len(starts):
+            kinds[row] = data[starts[ids[row] - first]]
 
 
 @kernel

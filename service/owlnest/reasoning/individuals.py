@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from owlnest.graph import terms as term_kinds
-from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets, as_ids, padded
+from owlnest.graph.arrays import NO_IDS, NO_TERM, Ids, Mask, Offsets, as_ids, padded
 from owlnest.graph.edges import EdgeIndex, forward, inverse, predicate_of
-from owlnest.graph.grouping import group_rows, group_runs
+from owlnest.graph.grouping import group_runs
 from owlnest.graph.spreading import NO_PUSH, pushes_at, spread
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, RDF, XSD, is_standard
@@ -44,15 +44,16 @@ class Typing:
         self._type_literals(fresh[terms.kinds(fresh) == term_kinds.LITERAL])
 
     def assert_classes(self, nodes: Ids, classes: Ids) -> None:
-        """Apply the facts `nodes[i] rdf:type classes[i]`."""
-        distinct, firsts = group_rows([classes], len(classes))
-        told = [
+        """Apply the facts `nodes[i] rdf:type classes[i]`. Those about one node must stand together."""
+        told = np.zeros(classes.max(initial=0) + 1, np.int32)
+        told[classes] = 1
+        used = as_ids(np.flatnonzero(told))
+        told[used] = [
             self._number(_Push(frozenset({cls, *_implied_by(name)})))
-            for cls, name in zip(classes[firsts].tolist(), self.terms.text_list(classes[firsts]), strict=True)
+            for cls, name in zip(used.tolist(), self.terms.text_list(used), strict=True)
         ]
-        order = np.argsort(nodes, kind="stable")
-        starts = np.flatnonzero(np.diff(nodes[order], prepend=-1))
-        self._receive(nodes[order[starts]], np.append(starts, len(nodes)), as_ids(told)[distinct[order]])
+        bounds = np.flatnonzero(np.diff(nodes, prepend=np.int32(NO_TERM), append=np.int32(NO_TERM)))
+        self._receive(nodes[bounds[:-1]], bounds, told[classes])
 
     def tell(self, nodes: Ids, classes: Set[int]) -> None:
         """Put all the nodes in the classes."""

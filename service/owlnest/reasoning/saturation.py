@@ -7,7 +7,7 @@ import numpy as np
 
 from owlnest.automata.roles import RoleAutomata
 from owlnest.graph.arrays import NO_IDS, Ids, as_ids
-from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, inverse, is_inverse, predicate_of
+from owlnest.graph.edges import NO_TRIPLES, EdgeIndex, Triples, is_inverse, predicate_of
 from owlnest.graph.partition import Partition
 from owlnest.graph.terms import Terms
 from owlnest.graph.vocabulary import OWL, RDF
@@ -30,7 +30,7 @@ def bare_graph(terms: Terms, edges: EdgeIndex) -> Model:
 def canonical_model(types: TypeGraph, automata: RoleAutomata, terms: Terms, edges: EdgeIndex, budget: Budget) -> Model:
     model = Model(terms, edges, types, automata)
     typing = Typing(types, terms, budget)
-    classes, members = model.pairs(inverse(model.tbox.role(RDF.type)))
+    members, _, classes = edges.along(as_ids(model.labels(model.tbox.role(RDF.type)))).T
     typing.assert_classes(members, classes)
     for nominal, individual in model.tbox.nominals.items():
         typing.tell(as_ids([individual]), {nominal, THING})
@@ -49,7 +49,9 @@ def with_facts(model: Model, terms: Terms, facts: Triples, asserted: EdgeIndex |
     typing = Typing(model.types, terms, budget, model.type_of)
     for label in model.tbox.roles.subs(model.tbox.role(RDF.type)):
         stated = facts[facts[:, 1] == predicate_of(label)][:, :: -1 if is_inverse(label) else 1]
-        typing.assert_classes(model.names.of(as_ids(stated[:, 0])), as_ids(stated[:, 2]))
+        members = model.names.of(as_ids(stated[:, 0]))
+        order = np.argsort(members)
+        typing.assert_classes(members[order], stated[order, 2])
     facts = _renamed(facts, model.names)
     typing.revisit(facts[:, ::2].ravel())
     edges = model.edges.plus(facts) if asserted is None else asserted
