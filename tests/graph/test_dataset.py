@@ -88,7 +88,9 @@ def test_unread_statements_stay_until_the_dataset_is_emptied():
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_blank_nodes_stay_apart_when_the_largest_document_already_has_the_new_labels(order):
+@pytest.mark.parametrize("first_quads", [1, 100])
+def test_blank_nodes_stay_apart_when_a_document_has_the_new_labels(order, first_quads, monkeypatch):
+    monkeypatch.setattr("owlnest.graph.dataset._FIRST_QUADS", first_quads)
     texts = ["_:b0 <a:p> _:b2 .\n_:b2 <a:p> _:b1 .\n_:b1 <a:p> _:b3 .\n", "_:b0 <a:q> _:b1 .\n"][::order]
     dataset = Dataset.of(read_text(text, "application/n-triples") for text in texts)
     along_p, along_q = (dataset.edges.pairs(2 * dataset.terms.id(name)) for name in ("<a:p>", "<a:q>"))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ Quads = NDArray[np.int32]
 """Rows of subject, predicate, object and graph name. The unnamed graph's name is NO_TERM."""
 NO_QUADS: Quads = np.empty((0, 4), np.int32)
 
+_FIRST_QUADS = 500_000
 _ONTOLOGY_LINKS = (OWL.imports, OWL.priorVersion, OWL.backwardCompatibleWith, OWL.incompatibleWith)
 _NOT_SCHEMA = {RDF.type, RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.NamedIndividual}
 _BUILT_IN_ONTOLOGIES = {RDF.base, RDFS.base, OWL.base}
@@ -109,10 +111,16 @@ class Dataset:
 
     @classmethod
     def of(cls, documents: Iterable[Document]) -> "Dataset":
-        """The largest document's dictionary is taken over, so that most terms and quads stay where they are."""
-        documents = list(documents)
-        largest = max((document.terms for document in documents), key=len, default=Terms())
-        return cls.from_parts(*_combined(documents, largest, 0))
+        """The largest dictionary of the first documents is taken over, so that its terms and quads are not copied.
+
+        Data mostly follows an ontology. Later documents are let go of one by one, as there may be thousands.
+        """
+        later, first, size = iter(documents), [], 0
+        while size < _FIRST_QUADS and (document := next(later, None)):
+            first.append(document)
+            size += len(document.quads)
+        largest = max((document.terms for document in first), key=len, default=Terms())
+        return cls.from_parts(*_combined(chain(first, later), largest, 0))
 
     @classmethod
     def from_parts(cls, terms: Terms, parts: Sequence[Quads], provenance: Provenance) -> "Dataset":

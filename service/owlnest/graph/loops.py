@@ -17,6 +17,7 @@ from owlnest.limits import Budget
 
 # What a node allows, as bits: a run that starts there may end at once or leave; one that arrives may end or go on.
 _STAYS, _LEAVES, _ENDS, _GOES_ON = 1, 2, 4, 8
+_UNHINDERED = _LEAVES | _ENDS | _GOES_ON
 _NO_LINK = -1
 _AHEAD = 8
 _ROOM = 1 << 19
@@ -78,7 +79,7 @@ class Loop:
 
     def alike(self, sources: Ids, budget: Budget) -> Alike | None:
         """The nodes of a cycle reach the same nodes, unless tests can stop a run. None if that would spare little."""
-        if len(self.kinds) or self.rules[0] | _STAYS != _STAYS | _LEAVES | _ENDS | _GOES_ON:
+        if len(self.kinds) or self.rules[0] & _UNHINDERED != _UNHINDERED:
             return None
         rank = components_along(self.edges, self.labels, int(sources.max()) + 1, budget).rank
         groups, firsts = group_rows([rank[sources]], len(sources))

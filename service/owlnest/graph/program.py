@@ -64,6 +64,9 @@ class Quest(NamedTuple):
     enough: int = sys.maxsize
     """With so many targets the search is finished."""
 
+    def part(self, positions: slice) -> "Quest":
+        return self._replace(sources=self.sources[positions], goals=self.goals[positions])
+
 
 class Tally:
     """Holds the targets of one search to the budget, however many threads find them."""

@@ -40,6 +40,7 @@ def search(
     budget: Budget,
     max_work: float = np.inf,
 ) -> Found:
+    """The targets come in the order of their sources."""
     tally = Tally(budget)
     general = partial(search_product, edges, program, behaviours, node_count, tally)
     if behaviours.partial or quest.mode == POOLED or quest.enough < sys.maxsize or max_work < np.inf:
@@ -48,21 +49,23 @@ def search(
     if start.finished:
         return start
 
-    done = start.searched
-    sources, goals = quest.sources[done:], quest.goals[done:]
-    work = start.work * len(sources) // (done + 1)
-    loop = Loop.of(edges, program, behaviours) if quest.mode == ALL_TARGETS and not len(goals) else None
-    if loop is None:
-        rest = _in_parts(lambda part: general(Quest(sources[part], quest.mode, goals[part]))[:2], len(sources), work)
-    elif work > _SHARING_PASSES * len(edges) and (alike := loop.alike(sources, budget)):
-        found = _in_parts(lambda part: loop.targets(alike.leaders[part], tally), len(alike.leaders), len(edges))
-        rest = [alike.for_all(*_joined(found), tally)]
+    done, rest = start.searched, quest.part(slice(start.searched, None))
+    work = start.work * len(rest.sources) // (done + 1)
+    if rest.mode == ALL_TARGETS and not len(rest.goals) and (loop := Loop.of(edges, program, behaviours)):
+        parts = _along(loop, rest.sources, work, tally)
     else:
-        rest = _in_parts(lambda part: loop.targets(sources[part], tally), len(sources), work)
-    for rows, _ in rest:
+        parts = _in_parts(lambda part: general(rest.part(part))[:2], len(rest.sources), work)
+    for rows, _ in parts:
         rows += done
     kept = start.rows < done
-    return Found(*_joined([(start.rows[kept], start.targets[kept]), *rest]), NO_IDS, work, True, len(quest.sources))
+    return Found(*_joined([(start.rows[kept], start.targets[kept]), *parts]), NO_IDS, work, True, len(quest.sources))
+
+
+def _along(loop: Loop, sources: Ids, work: int, tally: Tally) -> list[_Pairs]:
+    alike = loop.alike(sources, tally.budget) if work > _SHARING_PASSES * len(loop.edges) else None
+    starts = alike.leaders if alike else sources
+    parts = _in_parts(lambda part: loop.targets(starts[part], tally), len(starts), work * len(starts) // len(sources))
+    return [alike.for_all(*_joined(parts), tally)] if alike else parts
 
 
 def _in_parts(search_from: Callable[[slice], _Pairs], count: int, work: int) -> list[_Pairs]:

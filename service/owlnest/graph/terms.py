@@ -5,46 +5,29 @@ from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from owlnest.errors import SizeLimitError
-from owlnest.graph.arrays import (
-    NO_TERM,
-    Bytes,
-    Ids,
-    Mask,
-    Offsets,
-    as_ids,
-    copy_bytes,
-    inlined,
-    kernel,
-    loop_kernel,
-    prefetch,
-)
-from owlnest.graph.spans import NEWLINE, Spans, same_bytes
+from owlnest.graph.arrays import NO_TERM, Bytes, Ids, Mask, Offsets, as_ids, copy_bytes, kernel, loop_kernel, prefetch
+from owlnest.graph.spans import NEWLINE, Spans
+from owlnest.graph.term_table import Slots, add_terms, copied, enlarged, find_terms, free_slots
 from owlnest.limits import Budget
 
 IRI, BLANK, LITERAL = b'<_"'
 """What `Terms.kinds` returns: the first byte of a term's text."""
 
-_Slots = NDArray[np.int64]
-
-_AHEAD = 48
+_AHEAD = 24
 _AT_ONCE = 1 << 15
 _GENEROUS_ITEMS = 1 << 29
 _MAX_TERMS = 1 << 30  # An edge's label is twice its predicate's number, and must fit 31 bits.
-_FREE = -1
-_TERM = (1 << 31) - 1
-"""The bits of a slot that hold the term's number. In a free slot they give more than any count of terms."""
 # Too small to take a term, so they are never written to, and every query's overlay can start from them.
-_NO_ROOM: tuple[Bytes, Offsets, _Slots] = np.empty(0, np.uint8), np.zeros(1, np.int64), np.full(1, _FREE, np.int64)
+_NO_ROOM: tuple[Bytes, Offsets, Slots] = np.empty(0, np.uint8), np.zeros(1, np.int64), free_slots(1)
 
 
 class Terms:
     """An append-only numbering of terms, held in three arrays so that kernels can read it.
 
-    Term i is `data[offsets[i]:offsets[i + 1] - 1]`, followed by a line break. `slots` is an open-addressing hash table
-    of `hash << 31 | number`. A dictionary that others can see is never added to: add to its `fork` or its `overlay`.
+    Term i is `data[offsets[i]:offsets[i + 1] - 1]`, followed by a line break. `slots` is the hash table.
+    A dictionary that others can see is never added to: add to its `fork` or its `overlay`.
     """
 
     def __init__(self, below: "Terms | None" = None) -> None:
@@ -55,15 +38,15 @@ class Terms:
         self._spare_room = threading.Lock()
 
     @classmethod
-    def from_arrays(cls, data: Bytes, offsets: Offsets, slots: _Slots) -> "Terms":
+    def from_arrays(cls, data: Bytes, offsets: Offsets, slots: Slots) -> "Terms":
         terms = cls()
         terms._data, terms._offsets, terms._slots, terms._count = data, offsets, slots, len(offsets) - 1
         return terms
 
-    def arrays(self) -> tuple[Bytes, Offsets, _Slots]:
+    def arrays(self) -> tuple[Bytes, Offsets, Slots]:
         """What `from_arrays` takes. The hash table is a copy, without the terms that forks have added."""
-        offsets, slots = self._offsets[: self._count + 1], self._slots
-        return self._data[: offsets[-1]], offsets, np.where(slots & _TERM < self._count, slots, _FREE)
+        offsets = self._offsets[: self._count + 1]
+        return self._data[: offsets[-1]], offsets, copied(self._slots, self._count)
 
     def __len__(self) -> int:
         return self._first + self._count
@@ -105,7 +88,7 @@ class Terms:
         """The number of each term, or NO_TERM."""
         if self._below is not None and not self._count:
             return self._below.find(spans)
-        ids = _find(self._data, self._offsets, self._slots, self._count, *spans)
+        ids = find_terms(self._data, self._offsets, self._slots, self._count, *spans)
         return ids if self._below is None else np.where(ids == NO_TERM, self._below.find(spans), ids + self._first)
 
     def add_spans(self, spans: Spans) -> Ids:
@@ -114,7 +97,7 @@ class Terms:
         count, size = _room_for(spans.starts, spans.stops, ids)
         if count:
             self.make_room(count, size)
-            self._count = _add(self._data, self._offsets, self._slots, self._count, self._first, *spans, ids)
+            self._count = add_terms(self._data, self._offsets, self._slots, self._count, self._first, *spans, ids)
         return ids
 
     def make_room(self, count: int, size: int) -> None:
@@ -127,9 +110,7 @@ class Terms:
         if count >= len(self._offsets):
             self._offsets = _grown(self._offsets[: self._count + 1], count + 1)
         if 2 * count > len(self._slots):
-            slots = np.full(max(2 * len(self._slots), 3 * count), _FREE, np.int64)
-            _rehash(self._slots, self._count, slots)
-            self._slots = slots
+            self._slots = enlarged(self._slots, self._count, max(2 * len(self._slots), 3 * count))
 
     def only(self, ids: Ids) -> "Terms":
         """A new dictionary of these distinct terms, numbered in their order."""
@@ -198,109 +179,6 @@ def _room_for(starts: Offsets, stops: Offsets, ids: Ids) -> tuple[int, int]:
         wanted = ids[span] == NO_TERM and stops[span] > starts[span]
         count, size = count + wanted, size + wanted * (stops[span] + 1 - starts[span])
     return count, size
-
-
-@inlined
-def _home(slots: _Slots, code: int) -> int:
-    """Where the search for a hash begins. It grows with the hash, so a table is copied to a larger one in order."""
-    return code * len(slots) >> 32
-
-
-@inlined
-def _next(slots: _Slots, slot: int) -> int:
-    return slot + 1 if slot + 1 < len(slots) else 0
-
-
-@inlined
-def _likely_slot(slots: _Slots, count: int, code: int, slot: int) -> int:
-    """From `slot` on, the first with this hash, or else a free one. Terms that a fork added count as absent."""
-    while slots[slot] & _TERM < count and slots[slot] >> 31 != code:
-        slot = _next(slots, slot)
-    return slot
-
-
-@inlined
-def _slot(
-    data: Bytes, offsets: Offsets, slots: _Slots, count: int, text: Bytes, start: int, stop: int, code: int
-) -> int:
-    """The slot that holds the term, or else the free one for it."""
-    slot, size = _likely_slot(slots, count, code, _home(slots, code)), stop - start
-    while slots[slot] & _TERM < count:
-        term = slots[slot] & _TERM
-        if offsets[term + 1] == offsets[term] + size + 1 and same_bytes(data, offsets[term], text, start, size):
-            break
-        slot = _likely_slot(slots, count, code, _next(slots, slot))
-    return slot
-
-
-@inlined
-def _guess(slots: _Slots, count: int, code: int) -> int:
-    """The term with this hash, if it is in one of its first two slots; else `count`. It has no branch to mispredict."""
-    home = _home(slots, code)
-    entry = slots[np.uint64(home if slots[np.uint64(home)] >> 31 == code else _next(slots, home))]
-    return int(min(entry & _TERM, count)) if entry >> 31 == code else count
-
-
-@kernel
-def _find(
-    data: Bytes,
-    offsets: Offsets,
-    slots: _Slots,
-    count: int,
-    text: Bytes,
-    starts: Offsets,
-    stops: Offsets,
-    codes: Offsets,
-) -> Ids:
-    ids = np.empty(len(starts), np.int32)
-    for span in range(len(starts)):
-        prefetch(slots, _home(slots, codes[min(span + _AHEAD, len(codes) - 1)]))
-        term = slots[_slot(data, offsets, slots, count, text, starts[span], stops[span], codes[span])] & _TERM
-        ids[span] = term if term < count else NO_TERM
-    return ids
-
-
-@loop_kernel
-def _add(
-    data: Bytes,
-    offsets: Offsets,
-    slots: _Slots,
-    count: int,
-    first: int,
-    text: Bytes,
-    starts: Offsets,
-    stops: Offsets,
-    codes: Offsets,
-    ids: Ids,
-) -> int:
-    """Fill the gaps in `ids`, and return the new count of terms."""
-    for span in range(len(starts)):
-        if span + _AHEAD < len(starts):
-            # A look-up reads a slot, then an offset, then the text. Each is fetched some spans before the next.
-            prefetch(slots, _home(slots, codes[span + _AHEAD]))
-            prefetch(offsets, _guess(slots, count, codes[span + _AHEAD * 2 // 3]))
-            stored = offsets[_guess(slots, count, codes[span + _AHEAD // 3])]
-            prefetch(data, stored)
-            prefetch(data, stored + 48)
-        start, stop = starts[span], stops[span]
-        if ids[span] != NO_TERM or start == stop:
-            continue
-        slot = _slot(data, offsets, slots, count, text, start, stop, codes[span])
-        if slots[slot] == _FREE:
-            end = offsets[count] + stop - start
-            copy_bytes(text, start, data, offsets[count], stop - start)
-            data[end], offsets[count + 1] = NEWLINE, end + 1
-            slots[slot] = codes[span] << 31 | count
-            count += 1
-        ids[span] = first + (slots[slot] & _TERM)
-    return count
-
-
-@loop_kernel
-def _rehash(old_slots: _Slots, count: int, slots: _Slots) -> None:
-    for entry in old_slots:
-        if entry & _TERM < count:
-            slots[_likely_slot(slots, count, _FREE, _home(slots, entry >> 31))] = entry
 
 
 @loop_kernel
