@@ -68,7 +68,7 @@ def _draw(rows: Sequence[Row]) -> None:
     axes = figure.subplots()
     gains = [1 / (row.cost or 1) for row in rows]
     labels = [f"{row.work.replace('`', '')}, against {row.against}" for row in rows]
-    bars = axes.barh(labels, [gain - 1 for gain in gains], left=1, color="#3b6e8f")
+    bars = axes.barh(range(len(rows)), [gain - 1 for gain in gains], left=1, color="#3b6e8f", tick_label=labels)
     axes.bar_label(bars, [f"{_rounded(gain)}×" for gain in gains], padding=3, fontsize=8)
     axes.set(
         xscale="log", xlabel="How many times faster, or smaller, Owlnest is", xlim=(min(1, *gains) / 2, 2 * max(gains))

@@ -36,9 +36,9 @@ def spread(
 ) -> None:
     """Update `type_of` in place, starting from the distinct nodes in `changed`, until no edge changes a type.
 
-    Only edges whose label is marked in `labels` count.
     `push_over(label, type)` numbers what a node of that type sends over such an edge, and `type_after(push, type)` is
-    the type of a node that receives it. Each is called once per distinct pair. Only changed nodes are visited again.
+    the type of a node that receives it. Each is called once per distinct pair, and only for the marked `labels`. Only
+    changed nodes are visited again.
     """
     queue, queued = np.empty(len(type_of) + 1, np.int32), np.zeros(len(type_of), np.bool_)
     queue[: len(changed)], queued[changed] = changed, True

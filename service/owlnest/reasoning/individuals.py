@@ -80,12 +80,10 @@ class Typing:
         before = self.type_of[nodes]
         groups, firsts = group_runs(before, offsets, pushes)
         types = []
-        for old, start, stop in zip(
-            *(each.tolist() for each in (before[firsts], offsets[firsts], offsets[firsts + 1])), strict=True
-        ):
+        for first in firsts.tolist():
             self.budget.check()
-            received = (self._push_list[push].classes for push in pushes[start:stop].tolist())
-            types.append(self._extended(old, frozenset[int]().union(*received)))
+            received = (self._push_list[push].classes for push in pushes[offsets[first] : offsets[first + 1]].tolist())
+            types.append(self._extended(int(before[first]), frozenset[int]().union(*received)))
         self.type_of[nodes] = after = as_ids(types)[groups]
         self.revisit(nodes[after != before])
 
