@@ -114,7 +114,7 @@ def test_all_that_documents_bring_survives(tmp_path, max_changes):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_random_writes_compactions_and_restarts_keep_the_same_quads(tmp_path, seed):
-    choices, current = random.Random(seed), Dataset.empty()
+    choices, current = random.Random(seed), Dataset.of([])
     with closing(Store(tmp_path)) as store:
         store.replace("kb", current)
     for _ in range(5):
@@ -189,7 +189,7 @@ def test_deleting_leaves_nothing_for_a_later_namesake(tmp_path):
         write(store, old, old.addition([document(":a :p :c .")]))
         store.delete("kb")
         assert (store.names(), contents(tmp_path / "bulk")) == ([], {})
-        store.replace("kb", Dataset.empty())
+        store.replace("kb", Dataset.of([]))
         assert quads(store.load("kb")) == []
 
 

@@ -26,7 +26,7 @@ def test_an_error_on_another_thread_reaches_the_caller():
 
 @pytest.mark.parametrize("count", [0, 1, 7])
 def test_shares_cover_the_range_once(count):
-    assert [number for share in shares(count, worth_it=True) for number in range(*share)] == list(range(count))
+    assert [number for share in shares(count, 3) for number in range(*share)] == list(range(count))
 
 
 def test_a_thread_that_outlives_the_main_one_still_gets_its_work_done():

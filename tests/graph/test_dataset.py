@@ -34,7 +34,7 @@ def listed(rows):
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(st.lists(st.tuples(QUADS, st.just([]) | QUADS), max_size=5))
 def test_any_changes_leave_the_quads_that_a_set_would_hold(changes):
-    dataset, expected = Dataset.empty(), set()
+    dataset, expected = Dataset.of([]), set()
     for added, removed in changes:
         dataset = dataset.changed(Change(dataset.terms, array(added), array(removed)))
         expected = expected - set(removed) | set(added)
@@ -46,7 +46,7 @@ def test_any_changes_leave_the_quads_that_a_set_would_hold(changes):
 
 
 def test_a_change_leaves_the_old_dataset_as_it_was():
-    old = adding(Dataset.empty(), ":a :p :b .")
+    old = adding(Dataset.of([]), ":a :p :b .")
     one, other = adding(old, ":a :p :c ."), adding(old, ":a :p :d .")
     assert [lines(each.terms, each.quads()) for each in (old, one, other)] == [
         {":a :p :b"},
@@ -73,7 +73,7 @@ def test_an_axiom_knows_the_first_file_that_stated_it():
 
 
 def test_missing_imports_follow_what_is_added_and_removed():
-    importing = adding(Dataset.empty(), ":a owl:imports :b, <http://www.w3.org/2002/07/owl> .")
+    importing = adding(Dataset.of([]), ":a owl:imports :b, <http://www.w3.org/2002/07/owl> .")
     complete = adding(importing, ":b a owl:Ontology .")
     assert importing.missing_imports == ["http://example.org/b"]
     assert complete.missing_imports == []

@@ -24,6 +24,8 @@ NO_TERM = -1
 """In place of a term number: an unbound variable, an unknown term, or the default graph."""
 NO_IDS: Ids = np.empty(0, np.int32)
 
+SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
+
 _SHORT_RUN = 16
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -53,7 +55,7 @@ def prefetch(_typing: Any, array: Any, position: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments)
+        address = address_in(context, builder, array, *arguments)
         word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
         function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
@@ -69,8 +71,8 @@ def copy_bytes(_typing: Any, source: Any, start: Any, target: Any, place: Any, s
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         origin, destination = (
-            _address(context, builder, source, *arguments[:2]),
-            _address(context, builder, target, *arguments[2:4]),
+            address_in(context, builder, source, *arguments[:2]),
+            address_in(context, builder, target, *arguments[2:4]),
         )
         cgutils.raw_memcpy(builder, destination, origin, arguments[4], 1)
         return context.get_dummy_value()
@@ -78,7 +80,8 @@ def copy_bytes(_typing: Any, source: Any, start: Any, target: Any, place: Any, s
     return numba.void(source, numba.int64, target, numba.int64, numba.int64), generate
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, position: Any) -> Any:
+def address_in(context: Any, builder: Any, kind: Any, array: Any, position: Any) -> Any:
+    """For an intrinsic: the code that finds `array[position]`."""
     return builder.gep(context.make_array(kind)(context, builder, array).data, [position])
 
 
@@ -113,6 +116,13 @@ def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
     """In a kernel, this loop becomes a block copy; slice assignment does not."""
     for position in range(len(source)):
         target[position] = source[position]
+
+
+@inlined
+def scrambled(word: np.uint64) -> np.uint64:
+    """One step of a hash: multiply, and fold the upper half down."""
+    product = word * SCRAMBLER
+    return product ^ product >> np.uint64(32)
 
 
 @inlined

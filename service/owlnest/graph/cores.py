@@ -37,9 +37,8 @@ def side_by_side(work: Callable[[_Item], _Outcome], items: Sequence[_Item]) -> l
         return [work(items[0]), *(outcome() for outcome in others)]
 
 
-def shares(count: int, *, worth_it: bool) -> list[tuple[int, int]]:
-    """`range(count)` cut into a (start, stop) for each core, or left whole."""
-    parts = CORES if worth_it else 1
+def shares(count: int, parts: int) -> list[tuple[int, int]]:
+    """`range(count)` cut evenly into so many (start, stop)."""
     return list(pairwise(count * part // parts for part in range(parts + 1)))
 
 

@@ -106,10 +106,6 @@ class Dataset:
     _graphs: dict[int, EdgeIndex] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def empty(cls) -> "Dataset":
-        return cls(Terms(), EdgeIndex.of(), NO_QUADS, Provenance())
-
-    @classmethod
     def of(cls, documents: Iterable[Document]) -> "Dataset":
         """The largest dictionary of the first documents is taken over, so that its terms and quads are not copied.
 

@@ -93,7 +93,7 @@ class EdgeIndex:
         if len(self.adjacency.nodes) or len(triples) > len(self):
             return EdgeIndex.of(self.triples(), triples)
         triples = as_ids(distinct_rows(triples[~self.contains(triples)]))
-        size = max(len(self.adjacency.offsets) - 1, int(triples[:, ::2].max(initial=-1)) + 1)
+        size = max(self.node_limit, int(triples[:, ::2].max(initial=-1)) + 1)
         rows = merged_rows(*self.adjacency[:2], *sorted_rows([triples], NO_IDS, size))
         return self._changed(Adjacency(*rows, NO_IDS), triples, +1)
 

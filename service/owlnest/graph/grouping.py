@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import Bytes, Ids, Mask, Offsets, as_ids, inlined, kernel, prefetch
+from owlnest.graph.arrays import Bytes, Ids, Mask, Offsets, as_ids, inlined, kernel, prefetch, scrambled
 
 _Rows = NDArray[np.int32]
 
@@ -50,6 +50,12 @@ def ranks_in_groups(groups: Ids, count: int) -> Offsets:
     ranks = np.empty(len(groups), np.int64)
     ranks[order] = np.arange(len(groups)) - offsets[groups[order]]
     return ranks
+
+
+def runs_of_groups(owners: Ids, groups: Ids, count: int) -> tuple[Offsets, Offsets]:
+    """For each row, where its group starts and stops in the sorted `owners`, which say whose each finding is."""
+    offsets = np.searchsorted(owners, np.arange(count + 1, dtype=np.int32))
+    return offsets[groups], offsets[groups + 1]
 
 
 @kernel
@@ -100,8 +106,7 @@ def _same_run(heads: Ids, offsets: Offsets, values: Ids, one: int, other: int) -
 
 @inlined
 def _mixed(code: np.uint64, value: int) -> np.uint64:
-    code = (code + np.uint64(value + 1)) * np.uint64(0x9E3779B97F4A7C15)
-    return code ^ code >> np.uint64(32)
+    return scrambled(code + np.uint64(value + 1))
 
 
 @kernel

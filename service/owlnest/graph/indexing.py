@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from owlnest.graph.arrays import Ids, Offsets, copy_into, first_at_least, inlined, kernel, loop_kernel, prefetch
-from owlnest.graph.cores import shares, side_by_side
+from owlnest.graph.cores import CORES, shares, side_by_side
 
 _Rows = tuple[Offsets, NDArray[np.int64]]
 
@@ -22,7 +22,7 @@ def sorted_rows(parts: Sequence[Ids], nodes: Ids, size: int) -> _Rows:
     """
     offsets = np.zeros(size + 2, np.int64)
     entries = np.empty(2 * sum(map(len, parts)), np.int64)
-    stretches = shares(len(entries), worth_it=len(entries) > _MANY_ENTRIES)
+    stretches = shares(len(entries), CORES if len(entries) > _MANY_ENTRIES else 1)
     # The first touch of fresh memory can cost more than all the sorting, and this way the cores share that too.
     side_by_side(lambda stretch: entries[stretch[0] : stretch[1] : _PAGE].fill(0), stretches)
     for part in parts:

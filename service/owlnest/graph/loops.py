@@ -11,7 +11,7 @@ import numpy as np
 from owlnest.graph.arrays import NO_IDS, Bytes, Ids, Mask, as_ids, expand_runs, inlined, kernel, loop_kernel, prefetch
 from owlnest.graph.cycles import components_along
 from owlnest.graph.edges import EdgeIndex
-from owlnest.graph.grouping import group_rows
+from owlnest.graph.grouping import group_rows, runs_of_groups
 from owlnest.graph.program import Behaviours, Program, Tally
 from owlnest.limits import Budget
 
@@ -33,9 +33,9 @@ class Alike(NamedTuple):
 
     def for_all(self, rows: Ids, targets: Ids, tally: Tally) -> tuple[Ids, Ids]:
         """What the leaders found, for each source."""
-        offsets = np.searchsorted(rows, np.arange(len(self.leaders) + 1, dtype=np.int32))
-        tally.add(int(np.diff(offsets)[self.groups].sum()) - len(rows))
-        sources, positions = expand_runs(offsets[self.groups], offsets[self.groups + 1])
+        starts, stops = runs_of_groups(rows, self.groups, len(self.leaders))
+        tally.add(int((stops - starts).sum()) - len(rows))
+        sources, positions = expand_runs(starts, stops)
         return as_ids(sources), targets[positions]
 
 
@@ -53,7 +53,7 @@ class Loop:
     def of(cls, edges: EdgeIndex, program: Program, behaviours: Behaviours) -> "Loop | None":
         """None unless every state that moves at all does so along the same labels, each into the same states."""
         accepts, jump_offsets, _, move_offsets, moves = program
-        labels, entered = as_ids(np.unique(moves >> 32)), np.unique(moves & 0xFFFFFFFF)
+        labels, entered = program.labels, np.unique(moves & 0xFFFFFFFF)
         move_counts = np.diff(move_offsets)
         if not len(moves) or (move_counts[move_counts > 0] < len(labels) * len(entered)).any():
             return None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets
+from owlnest.graph.arrays import NO_IDS, Ids, Mask, Offsets, as_ids
 from owlnest.limits import Budget
 
 _BYTES_A_TARGET = 24
@@ -25,6 +25,11 @@ class Program(NamedTuple):
     jump_states: Ids
     move_offsets: Offsets
     moves: NDArray[np.int64]
+
+    @property
+    def labels(self) -> Ids:
+        """All that it moves along, sorted."""
+        return as_ids(np.unique(self.moves >> 32))
 
 
 class Behaviours(NamedTuple):

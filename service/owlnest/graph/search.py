@@ -7,12 +7,11 @@ an index of its own, or more threads.
 import sys
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from owlnest.graph.arrays import NO_IDS, Ids
-from owlnest.graph.cores import Conveyor
+from owlnest.graph.cores import Conveyor, shares
 from owlnest.graph.edges import EdgeIndex
 from owlnest.graph.loops import Loop
 from owlnest.graph.product import search_product
@@ -75,9 +74,8 @@ def _in_parts(search_from: Callable[[slice], _Pairs], count: int, work: int) -> 
         rows, targets = search_from(slice(*bounds))
         return rows + np.int32(bounds[0]), targets
 
-    parts = min(work // _PART_WORK + 1, count, _MOST_PARTS)
-    bounds = pairwise(count * part // parts for part in range(parts + 1))
-    return list(Conveyor(one_part).over(bounds) if parts > 1 else map(one_part, bounds))
+    bounds = shares(count, min(work // _PART_WORK + 1, count, _MOST_PARTS))
+    return list(Conveyor(one_part).over(bounds) if len(bounds) > 1 else map(one_part, bounds))
 
 
 def _joined(parts: list[_Pairs]) -> _Pairs:

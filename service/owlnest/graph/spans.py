@@ -8,11 +8,9 @@ import polars as pl
 from numba import int64, uint64
 from numba.extending import intrinsic
 
-from owlnest.graph.arrays import Bytes, Offsets, inlined, kernel
+from owlnest.graph.arrays import SCRAMBLER, Bytes, Offsets, address_in, inlined, kernel, scrambled
 
 NEWLINE = ord("\n")
-
-_SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Spans(NamedTuple):
@@ -44,7 +42,7 @@ def _word(_typing: Any, text: Any, position: Any) -> Any:
     """The eight bytes from `text[position]` on, as one number. A slice would do, but is reference counted."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.gep(context.make_array(text)(context, builder, arguments[0]).data, [arguments[1]])
+        address = address_in(context, builder, text, *arguments)
         word = context.get_value_type(signature.return_type)
         return builder.load(builder.bitcast(address, word.as_pointer()), align=1)
 
@@ -73,15 +71,9 @@ def _hash(text: Bytes, start: int, stop: int) -> int:
             code = code << np.uint64(8) | np.uint64(text[position])
     else:
         while start < stop - 8:
-            code, start = _mixed(code, _word(text, start)), start + 8
-        code = _mixed(code, _word(text, stop - 8))
-    return int(np.int64((code * _SCRAMBLER) >> np.uint64(32)))
-
-
-@inlined
-def _mixed(code: np.uint64, word: np.uint64) -> np.uint64:
-    product = (code ^ word) * _SCRAMBLER
-    return product ^ product >> np.uint64(32)
+            code, start = scrambled(code ^ _word(text, start)), start + 8
+        code = scrambled(code ^ _word(text, stop - 8))
+    return int(np.int64((code * SCRAMBLER) >> np.uint64(32)))
 
 
 @kernel

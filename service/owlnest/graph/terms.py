@@ -147,9 +147,9 @@ class Terms:
         _copy_lines(below._data, self._data, self._first, ids, places, starts, lines)
         return lines, starts
 
-    def text_list(self, ids: Ids) -> list[str]:
+    def text_list(self, ids: Ids, budget: Budget | None = None) -> list[str]:
         """The terms' texts; NO_TERM gives the empty string."""
-        return self.gather(ids)[0].tobytes().decode().split("\n")[:-1]
+        return str(self.gather(ids, budget)[0].data, "utf-8").split("\n")[:-1]
 
     def texts(self, ids: Ids) -> pl.Series:
         """The terms' texts; NO_TERM gives null."""

@@ -101,8 +101,7 @@ class Searcher:
         """False for the pairs that the order of the graph's components rules out. It costs a pass over the graph."""
         kinds = padded(self.all_kinds(walk.table.types), self._node_count, PLAIN)
         program, of_kind = walk.compiled(self._budget)
-        labels = as_ids(np.unique(program.moves >> 32))
-        rank, on_cycle = components_along(self._edges, labels, self._node_count, self._budget)
+        rank, on_cycle = components_along(self._edges, program.labels, self._node_count, self._budget)
         returns = on_cycle[sources] | program.accepts[of_kind[kinds[sources]], -1]
         return np.where(sources == targets, returns, rank[sources] >= rank[targets])
 

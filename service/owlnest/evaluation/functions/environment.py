@@ -36,8 +36,7 @@ class Environment:
 
     def texts(self, ids: Ids) -> list[str]:
         """The terms' texts, which count against the memory limit: one long literal may be in every row."""
-        lines, _ = self.terms.gather(ids, self.budget)
-        return str(lines.data, "utf-8").split("\n")[:-1]
+        return self.terms.text_list(ids, self.budget)
 
     def serials(self, count: int) -> range:
         """Numbers that this query has not used yet."""

@@ -8,7 +8,7 @@ from owlnest.automata.nfa import Nested
 from owlnest.evaluation.matching.atom import SAMPLE_SIZE, Atom, Context, crossed, extended
 from owlnest.evaluation.table import Table, has_match, reserve_rows
 from owlnest.graph.arrays import Ids, expand_runs
-from owlnest.graph.grouping import group_rows
+from owlnest.graph.grouping import group_rows, runs_of_groups
 from owlnest.reasoning.model import Model
 from owlnest.reasoning.programs import Walk
 from owlnest.reasoning.rewriting import Run
@@ -51,9 +51,9 @@ class Reaches(Atom):
         groups, firsts = _grouped(table.columns[start])
         rows, targets = context.searcher.targets(self._walks[bound[0]], table.columns[start][firsts], enough=count)
         if len(firsts) < table.size:
-            offsets = np.searchsorted(rows, np.arange(len(firsts) + 1, dtype=np.int32))
-            reserve_rows(context.budget, int(np.diff(offsets)[groups].sum()), len(table.columns) + 1)
-            repeated, positions = expand_runs(offsets[groups], offsets[groups + 1])
+            starts, stops = runs_of_groups(rows, groups, len(firsts))
+            reserve_rows(context.budget, int((stops - starts).sum()), len(table.columns) + 1)
+            repeated, positions = expand_runs(starts, stops)
             return extended(table, repeated, [(end, targets[positions])], context.budget)
         return extended(table, rows, [(end, targets)], context.budget)
 
